@@ -1,0 +1,1 @@
+"""Structured matrices and BLAS housekeeping. Knows nothing of games."""

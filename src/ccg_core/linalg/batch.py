@@ -1,0 +1,139 @@
+"""Products with all of one player's factors at once."""
+
+from __future__ import annotations
+
+from collections.abc import Sequence
+from functools import cached_property
+
+import numpy as np
+from scipy import sparse
+from scipy.linalg import blas
+
+from ccg_core.linalg.arrays import Array, Sparse
+from ccg_core.linalg.factors import CholeskyFactor, Factor, LowRankFactor, unpack_symmetric
+
+# Up to this many entries, a dense copy and one BLAS call beat a call per factor.
+_STACKED_ENTRIES = 150_000
+
+
+class FactorBatch:
+    """The matrices T_k = weights[k] * factors[k]', each padded with zero rows to the same `width`."""
+
+    def __init__(self, factors: Sequence[Factor], weights: Array, size: int) -> None:
+        self.factors = tuple(factors)
+        self.weights = weights
+        self.size = size
+        self.ranks = [factor.rank if weight else 0 for factor, weight in zip(factors, weights.tolist(), strict=True)]
+        self.width = max(self.ranks, default=0)
+        self._live = [(k, factor) for k, factor in enumerate(factors) if self.ranks[k]]
+        self._small = len(factors) * self.width * size <= _STACKED_ENTRIES
+
+    def matrix(self, k: int) -> Array | Sparse:
+        """T_k without padding, dense or sparse."""
+        if self._small:
+            return self._stack[k, : self.ranks[k]]
+        return self.weights[k] * self.factors[k].to_sparse().T[: self.ranks[k]]
+
+    def tails(self, x: Array) -> Array:
+        """Row k is T_k x."""
+        if self._small:
+            return (self._stack.reshape(-1, self.size) @ x).reshape(len(self.factors), self.width)
+        tails = np.zeros((len(self.factors), self.width))
+        for k, factor in self._live:
+            tails[k, : factor.rank] = factor.transpose_times(x)
+        tails *= self.weights[:, None]
+        return tails
+
+    def pulls(self, tails: Array) -> Array:
+        """Row k is T_k' tails[k]."""
+        if self._small:
+            return (tails[:, None, :] @ self._stack)[:, 0, :]
+        pulls = np.zeros((len(self.factors), self.size))
+        for k, factor in self._live:
+            pulls[k] = factor.times(tails[k, : factor.rank])
+        pulls *= self.weights[:, None]
+        return pulls
+
+    def tails_behind(self, pulls: Array) -> Array:
+        """The shortest tails with these pulls."""
+        tails = np.zeros((len(self.factors), self.width))
+        for k, factor in self._live:
+            tails[k, : factor.rank] = factor.coordinates(pulls[k] / self.weights[k])
+        return tails
+
+    @property
+    def large_and_definite(self) -> bool:
+        """Whether there is much to read and every matrix is dense and definite, so that `gram_rows` is quick."""
+        return not self._small and all(isinstance(factor, CholeskyFactor) for _, factor in self._live)
+
+    def gram_rows(self, x: Array) -> Array:
+        """Row k is T_k'T_k x."""
+        rows = np.zeros((len(self.factors), self.size))
+        for k, factor in self._live:
+            rows[k] = factor.gram_times(x)
+        rows *= self.weights[:, None]
+        rows *= self.weights[:, None]
+        return rows
+
+    def gram(self, coefficients: Array) -> Array:
+        """The sum of coefficients[k] T_k'T_k as a new dense matrix. The coefficients are not negative."""
+        if self._small and self.size <= 2 * self.width:
+            return (coefficients @ self._stacked_grams).reshape(self.size, self.size)
+        scales = coefficients * self.weights**2
+        packed, diagonal = np.zeros(self.size * (self.size + 1) // 2), np.zeros(self.size)
+        columns, scattered = [], []
+        for k, factor in self._live:
+            if isinstance(factor, CholeskyFactor):
+                blas.daxpy(factor.packed_matrix, packed, len(packed), scales[k])
+            elif isinstance(factor, LowRankFactor):
+                diagonal += scales[k] * factor.deviations**2
+                columns.append(np.sqrt(scales[k]) * factor.columns)
+            else:
+                scattered.append(np.sqrt(scales[k]) * factor.to_sparse())
+        total = unpack_symmetric(packed, self.size)
+        total.reshape(-1)[:: self.size + 1] += diagonal
+        if columns:
+            wide = np.hstack(columns)
+            total += wide @ wide.T
+        if scattered:
+            wide_sparse = sparse.hstack(scattered, format="csr")
+            total += (wide_sparse @ wide_sparse.T).toarray()
+        return total
+
+    @cached_property
+    def coupled_rank(self) -> int:
+        """How many columns `split_gram` returns. Where that is far below `size`, the split beats `gram`."""
+        dense = sum(factor.rank for _, factor in self._live if isinstance(factor, CholeskyFactor))
+        return dense + sum(columns.shape[1] for _, _, columns in self._splits(skip_dense=True))
+
+    def split_gram(self, coefficients: Array) -> tuple[Array, Array]:
+        """`gram` as a diagonal d and columns U, with the sum equal to diag(d) + UU'."""
+        scales = coefficients * self.weights**2
+        diagonal, blocks = np.zeros(self.size), [np.zeros((self.size, 0))]
+        for k, variances, columns in self._splits(skip_dense=False):
+            diagonal += scales[k] * variances
+            blocks.append(np.sqrt(scales[k]) * (columns if isinstance(columns, np.ndarray) else columns.toarray()))
+        return diagonal, np.hstack(blocks)
+
+    def _splits(self, *, skip_dense: bool) -> list[tuple[int, Array, Array | Sparse]]:
+        splits = []
+        for k, factor in self._live:
+            if isinstance(factor, LowRankFactor):
+                splits.append((k, factor.deviations**2, factor.columns))
+            elif not (skip_dense and isinstance(factor, CholeskyFactor)):
+                columns = factor.to_sparse()
+                lone = np.diff(columns.indptr) == 1
+                splits.append((k, (columns[:, lone] ** 2).sum(axis=1), columns[:, ~lone]))
+        return splits
+
+    @cached_property
+    def _stack(self) -> Array:
+        stack = np.zeros((len(self.factors), self.width, self.size))
+        for k, factor in self._live:
+            stack[k, : factor.rank] = factor.to_dense().T
+        stack *= self.weights[:, None, None]
+        return stack
+
+    @cached_property
+    def _stacked_grams(self) -> Array:
+        return (self._stack.transpose(0, 2, 1) @ self._stack).reshape(len(self.factors), self.size**2)

@@ -1,0 +1,174 @@
+"""Factors F of a scale matrix S = FF', each stored in the form that its structure allows."""
+
+from __future__ import annotations
+
+from abc import ABC, abstractmethod
+
+import numpy as np
+from scipy import sparse
+from scipy.linalg import blas, lapack
+
+from ccg_core.linalg.arrays import Array, Sparse, row_norms
+
+
+class Factor(ABC):
+    """A matrix F with `size` rows, one per action, and `rank` columns. `norms` holds the norm of each row."""
+
+    size: int
+    rank: int
+    norms: Array
+
+    @abstractmethod
+    def times(self, u: Array) -> Array:
+        """F u."""
+
+    @abstractmethod
+    def transpose_times(self, x: Array) -> Array:
+        """F'x."""
+
+    @abstractmethod
+    def to_sparse(self) -> Sparse:
+        """F as a scipy.sparse array."""
+
+    @abstractmethod
+    def with_zero_row(self) -> Factor:
+        """The factor for one more action, which has no spread."""
+
+    def gram_times(self, x: Array) -> Array:
+        """FF'x."""
+        return self.times(self.transpose_times(x))
+
+    def to_dense(self) -> Array:
+        """F as an array."""
+        return np.asarray(self.to_sparse().toarray())
+
+    def coordinates(self, v: Array) -> Array:
+        """The shortest u that brings F u nearest to v."""
+        from scipy.sparse.linalg import lsqr
+
+        unit = self.norms.max() or 1.0
+        rows = 1 / np.where(self.norms > 0, self.norms, unit)
+        if self.size * self.rank <= 1 << 20:
+            return np.asarray(np.linalg.lstsq(self.to_dense() * rows[:, None], v * rows)[0], dtype=float)
+        scaled = sparse.diags_array(rows) @ self.to_sparse()
+        return np.asarray(lsqr(scaled, v * rows, atol=0, btol=0, conlim=0, iter_lim=10 * self.rank)[0])
+
+
+class CholeskyFactor(Factor):
+    """The triangular factor of a dense positive definite matrix.
+
+    It keeps the lower triangles of F and of S, packed by columns. Together they cost no more memory than the
+    matrix that was given, and each product reads half of that, in order.
+    """
+
+    def __init__(self, packed: Array, packed_matrix: Array, norms: Array) -> None:
+        self._packed = packed
+        self.packed_matrix = packed_matrix
+        self.size = self.rank = len(norms)
+        self.norms = norms
+
+    # Keywords cost as much as a small product. After the vector come stride, offset, lower and transpose.
+    def times(self, u: Array) -> Array:
+        product: Array = blas.dtpmv(self.size, self._packed, u, 1, 0, 1)
+        return product
+
+    def transpose_times(self, x: Array) -> Array:
+        product: Array = blas.dtpmv(self.size, self._packed, x, 1, 0, 1, 1)
+        return product
+
+    def gram_times(self, x: Array) -> Array:
+        product: Array = blas.dspmv(self.size, 1.0, self.packed_matrix, x, 1, 0, 0.0, None, 1, 0, 1)
+        return product
+
+    def to_dense(self) -> Array:
+        dense: Array = lapack.dtpttr(self.size, self._packed, "L")[0]
+        return dense
+
+    def to_sparse(self) -> Sparse:
+        return sparse.csc_array(self.to_dense())
+
+    def with_zero_row(self) -> Factor:
+        ends = np.cumsum(np.arange(self.size, 0, -1))
+        packed, matrix = (np.insert(part, [*ends, ends[-1]], 0) for part in (self._packed, self.packed_matrix))
+        return CholeskyFactor(packed, matrix, np.append(self.norms, 0))
+
+    def coordinates(self, v: Array) -> Array:
+        # Only an added zero row, which comes last, divides by zero.
+        return np.where(self.norms > 0, blas.dtpsv(self.size, self._packed, v, lower=1), 0)
+
+    def matrix(self) -> Array:
+        """S, exactly as it was given."""
+        return unpack_symmetric(self.packed_matrix, self.size)
+
+
+class LowRankFactor(Factor):
+    """F = [columns, diag(deviations)], less the zero columns of the diagonal part. Either part may be absent."""
+
+    def __init__(self, columns: Array, deviations: Array | None = None) -> None:
+        self.columns = columns
+        self.size, self._dense_rank = columns.shape
+        self.deviations = np.zeros(self.size) if deviations is None else deviations
+        self._support = np.flatnonzero(self.deviations)
+        self._nonzero = self.deviations[self._support]
+        self.rank = self._dense_rank + len(self._support)
+        unit = np.abs(columns).max(initial=0.0) or 1.0  # squares of extreme units would overflow or vanish
+        self.norms = np.hypot(unit * row_norms(columns / unit), self.deviations)
+
+    def times(self, u: Array) -> Array:
+        product = self.columns @ u[: self._dense_rank]
+        product[self._support] += self._nonzero * u[self._dense_rank :]
+        return product
+
+    def transpose_times(self, x: Array) -> Array:
+        return np.concatenate([x @ self.columns, self._nonzero * x[self._support]])
+
+    def to_dense(self) -> Array:
+        dense = np.zeros((self.size, self.rank))
+        dense[:, : self._dense_rank] = self.columns
+        dense[self._support, np.arange(self._dense_rank, self.rank)] = self._nonzero
+        return dense
+
+    def to_sparse(self) -> Sparse:
+        count = len(self._support)
+        diagonal = sparse.csc_array((self._nonzero, self._support, np.arange(count + 1)), shape=(self.size, count))
+        return sparse.hstack([sparse.csc_array(self.columns), diagonal], format="csc")
+
+    def with_zero_row(self) -> Factor:
+        return LowRankFactor(np.vstack([self.columns, np.zeros(self._dense_rank)]), np.append(self.deviations, 0))
+
+
+class SparseFactor(Factor):
+    """A sparse F, less its empty columns."""
+
+    def __init__(self, matrix: Sparse) -> None:
+        columns = sparse.csc_array(matrix)
+        self.columns = columns[:, np.flatnonzero(np.diff(columns.indptr))]
+        self._transpose = self.columns.T
+        self.size, self.rank = self.columns.shape
+        unit = np.abs(self.columns.data).max(initial=0.0) or 1.0
+        self.norms = unit * np.sqrt(np.bincount(self.columns.indices, (self.columns.data / unit) ** 2, self.size))
+
+    def times(self, u: Array) -> Array:
+        return np.asarray(self.columns @ u)
+
+    def transpose_times(self, x: Array) -> Array:
+        return np.asarray(self._transpose @ x)
+
+    def to_sparse(self) -> Sparse:
+        return self.columns
+
+    def with_zero_row(self) -> Factor:
+        return SparseFactor(sparse.vstack([self.columns, sparse.csc_array((1, self.rank))]))
+
+
+def no_spread(size: int) -> Factor:
+    """The factor of a deterministic constraint."""
+    return LowRankFactor(np.zeros((size, 0)))
+
+
+def unpack_symmetric(packed: Array, size: int) -> Array:
+    """The C-ordered symmetric matrix with this packed lower triangle."""
+    lower = lapack.dtpttr(size, packed, "L")[0]
+    full: Array = lower.T
+    np.copyto(full, lower, where=np.tri(size, k=-1, dtype=bool))
+    return full

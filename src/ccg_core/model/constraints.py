@@ -1,0 +1,257 @@
+"""Chance constraints and deterministic ones.
+
+A constraint copies and checks its data when it is built. It keeps any fault for the Game to raise, since
+only the Game can say which player's constraint it is.
+"""
+
+from __future__ import annotations
+
+from collections.abc import Mapping
+from contextlib import nullcontext
+from typing import TYPE_CHECKING, Any, Self, TypeAlias
+
+import numpy as np
+from numpy.typing import ArrayLike
+from scipy.linalg import blas
+
+from ccg_core.errors import InvalidGameError, brief, located
+from ccg_core.linalg.arrays import Array, Indices, frozen
+from ccg_core.model.estimation import estimate
+from ccg_core.model.immutable import Immutable
+from ccg_core.model.labels import Labelled, Labels, axis_labels, order_of
+from ccg_core.model.safety import safety_factor, standard_deviation
+from ccg_core.model.spread import Matrix, Spread, read_spread, spread_labels
+from ccg_core.model.values import as_array, as_mix, as_number, as_text
+from ccg_core.plugins.distribution import Distribution
+from ccg_core.plugins.registry import current_registry
+
+Law: TypeAlias = str | Mapping[str, Any] | Distribution
+
+_MEANT = {">": ">=", "=>": ">=", "≥": ">=", "ge": ">=", "<": "<=", "=<": "<=", "≤": "<=", "le": "<=", "=": "=="}
+
+
+class _Checked(Immutable):
+    name: str | None = None
+    sense: str
+    bound: float
+    _labels: Labels | None = None
+    _fault: str | None = None
+
+    def _set_shared(self, name: object, sense: object, bound: object, senses: tuple[str, ...]) -> None:
+        self._set(name=as_text(name, "name"))
+        if not isinstance(sense, str) or sense not in senses:
+            meant = _MEANT.get(str(sense).strip().lower())
+            advice = f"; did you mean {meant!r}?" if meant in senses else ""
+            raise InvalidGameError(f"sense must be {' or '.join(map(repr, senses))}, not {brief(sense)}{advice}")
+        self._set(sense=sense, bound=as_number(bound, "bound"))
+
+    def _require_valid(self) -> None:
+        if self._fault is not None:
+            raise InvalidGameError(self._fault)
+
+    if not TYPE_CHECKING:  # type checkers would take every misspelt attribute as valid
+
+        def __getattr__(self, name):
+            # A faulty constraint lacks some attributes: say why.
+            if not name.startswith("_"):
+                self._require_valid()
+            raise AttributeError(f"{type(self).__name__!r} object has no attribute {name!r}")
+
+    def __repr__(self) -> str:
+        named = f" {self.name!r}" if self.name else ""
+        state = f"invalid: {self._fault}" if self._fault else self._statement()
+        return f"<{type(self).__name__}{named}: {state}>"
+
+    def _statement(self) -> str:
+        return f"a'x {self.sense} {self.bound:g}"
+
+
+class LinearConstraint(_Checked):
+    """coefficients @ x (sense) bound, with sense ">=", "<=" or "=="."""
+
+    _keys = ("name", "sense", "bound", "coefficients")
+    coefficients: Array
+
+    def __init__(self, *, coefficients: ArrayLike, sense: str, bound: float, name: str | None = None) -> None:
+        try:
+            self._set_shared(name, sense, bound, (">=", "<=", "=="))
+            self._set(coefficients=as_array(coefficients, "coefficients", 1))
+            self._set(_labels=axis_labels(coefficients, 0, "coefficients"))
+        except InvalidGameError as error:
+            self._set(_fault=str(error))
+
+    def replace(self, *, bound: float) -> Self:
+        """A copy with another bound."""
+        return self._copy(bound=as_number(bound, "bound"))
+
+    def _reordered(self, order: Indices, labels: Labels) -> Self:
+        return self._copy(coefficients=frozen(self.coefficients[order]), _labels=labels)
+
+
+class ChanceConstraint(_Checked):
+    """P(a @ x (sense) bound) >= confidence, for random coefficients a with this mean and law.
+
+    Give exactly one of `covariance`, `scale` and `factor`. The first two may be dense, sparse, a flat list
+    (the diagonal) or a FactorModel; `factor` is F, dense or sparse, with a row per action and scale = FF'.
+    `safety_factor` is the k of mean @ x -/+ k sqrt(x'Mx), where M is the matrix given.
+    `samples`, a row for each observation of a, serve only `breach_rate`; `from_samples` estimates from them.
+    """
+
+    _keys = ("name", "sense", "bound", "confidence", "distribution", "mean", "covariance", "scale", "factor", "samples")
+    mean: Array
+    confidence: float
+    distribution: Distribution
+    safety_factor: float
+    samples: Array | None = None
+    _spread: Spread
+    _law_deviation: float  # the given matrix's deviations over the scale matrix's
+
+    def __init__(
+        self,
+        *,
+        mean: ArrayLike,
+        sense: str,
+        bound: float,
+        confidence: float,
+        covariance: Any = None,
+        scale: Any = None,
+        factor: Any = None,
+        distribution: Law = "normal",
+        name: str | None = None,
+        samples: ArrayLike | None = None,
+    ) -> None:
+        try:
+            self._set_shared(name, sense, bound, (">=", "<="))
+            self._set_moments(mean, {"covariance": covariance, "scale": scale, "factor": factor})
+            self._set_law(distribution, confidence)
+            if samples is not None:
+                self._set_samples(samples)
+        except InvalidGameError as error:
+            self._set(_fault=str(error))
+
+    @classmethod
+    def from_samples(
+        cls,
+        samples: ArrayLike,
+        *,
+        sense: str,
+        bound: float,
+        confidence: float,
+        distribution: Law | None = None,
+        shrinkage: bool = False,
+        fit: str = "moments",
+        name: str | None = None,
+    ) -> Self:
+        """Estimate the constraint from a table with a row for each observation and a column for each action.
+
+        With fit="moments", the sample mean and covariance go with `distribution` (normal by default). With
+        fit="student-t", the location, scale matrix and degrees of freedom are those of maximum likelihood.
+        `shrinkage` draws the matrix towards a multiple of the identity, by Ledoit and Wolf's rule.
+        """
+        with located(f"constraint {brief(name)}") if name else nullcontext():
+            if distribution is not None and fit == "student-t":
+                raise InvalidGameError("fit='student-t' chooses the distribution; leave `distribution` out")
+            keys = estimate(as_array(samples, "samples", 2), fit, shrinkage)
+        keys["mean"] = Labelled(keys["mean"], (axis_labels(samples, 1, "samples"),))
+        keys |= {} if distribution is None else {"distribution": distribution}
+        return cls(sense=sense, bound=bound, confidence=confidence, name=name, samples=samples, **keys)
+
+    def breach_rate(self, mix: ArrayLike) -> float:
+        """The share of the samples that break the constraint at this mix."""
+        self._require_valid()
+        if self.samples is None:
+            raise InvalidGameError("this constraint holds no samples; build it with ChanceConstraint.from_samples")
+        excess = self.samples @ as_mix(mix, "mix", len(self.mean), self._labels) - self.bound
+        return float(np.mean(excess < 0 if self.sense == ">=" else excess > 0))
+
+    @property
+    def covariance(self) -> Matrix | None:
+        """The covariance, if that is what was given."""
+        return self._given("covariance")
+
+    @property
+    def scale(self) -> Matrix | None:
+        """The scale matrix, if that is what was given."""
+        return self._given("scale")
+
+    @property
+    def factor(self) -> Matrix | None:
+        """The factor, if that is what was given."""
+        return self._given("factor")
+
+    def replace(
+        self, *, bound: float | None = None, confidence: float | None = None, distribution: Law | None = None
+    ) -> Self:
+        """A copy with another bound, confidence or law. It shares this one's matrix and factorisation."""
+        self._require_valid()
+        other = self._copy(bound=self.bound if bound is None else as_number(bound, "bound"))
+        if confidence is not None or distribution is not None:
+            other._set_law(
+                self.distribution if distribution is None else distribution,
+                self.confidence if confidence is None else confidence,
+            )
+        return other
+
+    def _deviation_at(self, mix: Array) -> float:
+        """sqrt(x'Mx) for the matrix M that was given."""
+        root = self._spread.root
+        return float(blas.dnrm2(root.transpose_times(mix))) if root.rank else 0.0
+
+    def _given(self, key: str) -> Matrix | None:
+        self._require_valid()
+        return self._spread.given if self._spread.key == key else None
+
+    def _set_moments(self, mean: ArrayLike, matrices: dict[str, Any]) -> None:
+        centre = as_array(mean, "mean", 1)
+        keys = [key for key, value in matrices.items() if value is not None]
+        if len(keys) != 1:
+            found = " and ".join(keys) or "none"
+            raise InvalidGameError(f"give exactly one of covariance, scale and factor; found {found}")
+        key = keys[0]
+        labels = axis_labels(mean, 0, "mean")
+        matrix, matrix_labels = spread_labels(key, matrices[key])
+        order = order_of(matrix_labels, labels, key, "those of mean") if labels and matrix_labels else None
+        spread = read_spread(key, matrix, len(centre))
+        spread = spread if order is None else spread.reordered(order)
+        self._set(mean=centre, _spread=spread, _labels=labels or matrix_labels)
+
+    def _set_samples(self, samples: ArrayLike) -> None:
+        table, labels = as_array(samples, "samples", 2), axis_labels(samples, 1, "samples")
+        if labels and self._labels:
+            table = frozen(table[:, order_of(labels, self._labels, "samples", "those of mean")])
+        if table.shape[1] != len(self.mean):
+            raise InvalidGameError(f"samples has {table.shape[1]} columns but mean has {len(self.mean)} entries")
+        self._set(samples=table, _labels=self._labels or labels)
+
+    def _set_law(self, distribution: Law, confidence: object) -> None:
+        level = as_number(confidence, "confidence")
+        law = distribution if isinstance(distribution, Distribution) else current_registry().distribution(distribution)
+        deviation = standard_deviation(law, len(self.mean)) if self._spread.key == "covariance" else 1.0
+        k = safety_factor(law, level, len(self.mean)) / deviation
+        self._set(distribution=law, confidence=level, safety_factor=k, _law_deviation=deviation)
+
+    def _reordered(self, order: Indices, labels: Labels) -> Self:
+        samples = None if self.samples is None else frozen(self.samples[:, order])
+        spread = self._spread.reordered(order)
+        return self._copy(mean=frozen(self.mean[order]), _spread=spread, samples=samples, _labels=labels)
+
+    def _statement(self) -> str:
+        return f"P({super()._statement()}) >= {self.confidence:g}, {self.distribution.name}"
+
+
+Constraint: TypeAlias = ChanceConstraint | LinearConstraint
+
+
+def expected_coefficients(constraint: Constraint) -> Array:
+    """The mean of a chance constraint, or the coefficients of a linear one."""
+    return constraint.mean if isinstance(constraint, ChanceConstraint) else constraint.coefficients
+
+
+def display_name(constraint: Constraint, index: int) -> str:
+    """The name that results use: the constraint's own, or else its position from 1."""
+    return constraint.name or f"constraint {index + 1}"
+
+
+def place_of(player: str, index: int, name: object) -> str:
+    """How messages refer to a constraint."""
+    return f"{player} player, constraint {index + 1}" + (f" ({brief(name)})" if name else "")

@@ -1,0 +1,48 @@
+"""The interface of a law."""
+
+from __future__ import annotations
+
+import dataclasses
+from abc import ABC, abstractmethod
+from typing import Any, ClassVar
+
+import numpy as np
+
+from ccg_core.linalg.arrays import Array
+
+
+class Distribution(ABC):
+    """A standardised law Z, or a set of laws; the random coefficients are mean + F Z.
+
+    Write a subclass as a frozen dataclass whose fields are its parameters, and raise ValueError for a bad one.
+    `dimension` is the number of the player's actions. An optional method returns None if it is not given.
+    """
+
+    name: ClassVar[str]
+
+    @abstractmethod
+    def safety_factor(self, risk: float, dimension: int) -> float:
+        """The least k with P(Z[0] > k) <= risk, where the risk is 1 - confidence."""
+
+    def variance(self, dimension: int) -> float | None:
+        """The variance of Z[0], infinite if it has none. A constraint given by `covariance` needs it."""
+        return None
+
+    def tail_probability(self, threshold: float, dimension: int) -> float | None:
+        """P(Z[0] > threshold); for a set of laws, the largest over the set."""
+        return None
+
+    def sample(self, count: int, dimension: int, rng: np.random.Generator) -> Array | None:
+        """Draws of Z, in an array of shape (count, dimension)."""
+        return None
+
+    def sample_marginal(self, count: int, dimension: int, rng: np.random.Generator) -> Array | None:
+        """Draws of Z[0] alone, which is all that a simulation needs."""
+        draws = self.sample(count, dimension, rng)
+        return None if draws is None else draws[:, 0]
+
+    def parameters(self) -> dict[str, Any]:
+        """The keyword arguments that rebuild this law; a game file stores them."""
+        if not dataclasses.is_dataclass(self):
+            return {}
+        return {field.name: getattr(self, field.name) for field in dataclasses.fields(self) if field.init}

@@ -1,0 +1,155 @@
+"""Finds plugins and looks their objects up by name."""
+
+from __future__ import annotations
+
+import importlib.metadata
+import io
+import threading
+from collections.abc import Collection, Iterator, Mapping
+from contextlib import contextmanager
+from contextvars import ContextVar
+from dataclasses import dataclass
+from types import MappingProxyType
+from typing import Any
+
+from ccg_core.errors import BackendUnavailableError, InvalidGameError, PluginError, describe, unknown
+from ccg_core.plugins.announcements import Announced, announced_by
+from ccg_core.plugins.backend import Backend
+from ccg_core.plugins.distribution import Distribution
+from ccg_core.plugins.hooks import GROUP
+from ccg_core.plugins.specs import build_distribution, nested_parameters, parse_spec
+from ccg_core.quiet import captured
+
+_OWN_PACKAGE = "chance-constrained-games"
+
+
+@dataclass(frozen=True)
+class PluginInfo:
+    """Where a plugin came from, and the names that it brought or the `error` for which it was left out."""
+
+    name: str
+    package: str = ""
+    version: str = ""
+    backends: tuple[str, ...] = ()
+    distributions: tuple[str, ...] = ()
+    error: str | None = None
+
+
+class Registry:
+    """The backends and distributions that names refer to.
+
+    `discover` loads the entry points of all installed packages (True), of none (False) or of the packages named.
+    A faulty plugin is left out whole, and `plugins` says why.
+    """
+
+    def __init__(self, *, discover: bool | Collection[str] = True) -> None:
+        self._backends: dict[str, Backend] = {}
+        self._distributions: dict[str, type[Distribution]] = {}
+        self.plugins: tuple[PluginInfo, ...] = ()
+        self._discover(discover)
+
+    @property
+    def backends(self) -> Mapping[str, Backend]:
+        """The backends by name."""
+        return MappingProxyType(self._backends)
+
+    @property
+    def distributions(self) -> Mapping[str, type[Distribution]]:
+        """The distribution classes by name."""
+        return MappingProxyType(self._distributions)
+
+    def register(self, plugin: object) -> None:
+        """Add a backend instance, a distribution class, or a module or object with hooks. Raises PluginError."""
+        self._add(announced_by(plugin), getattr(plugin, "__name__", type(plugin).__name__), "", "")
+
+    def _discover(self, packages: bool | Collection[str]) -> None:
+        entries = importlib.metadata.entry_points(group=GROUP) if packages else ()
+        origins = [(*((e.dist.name, e.dist.version) if e.dist else ("", "")), e) for e in entries]
+        # The built-ins go first, so that no guest can take their names.
+        for package, version, entry in sorted(origins, key=lambda o: (o[0] != _OWN_PACKAGE, o[0], o[2].name)):
+            if not isinstance(packages, bool) and package not in packages:
+                continue
+            try:
+                with captured(io.StringIO()):
+                    self._add(announced_by(entry.load()), entry.name, package, version)
+            except KeyboardInterrupt:
+                raise
+            except BaseException as error:
+                cause = str(error) if isinstance(error, PluginError) else f"failed on import: {describe(error)}"
+                self.plugins += (PluginInfo(entry.name, package, version, error=cause),)
+
+    def _add(self, announced: Announced, name: str, package: str, version: str) -> None:
+        with _lock:
+            for kind, names in (("backends", announced.backends), ("distributions", announced.distributions)):
+                for owner in self.plugins:
+                    if taken := sorted(names.keys() & getattr(owner, kind)):
+                        raise PluginError(
+                            f"the {kind[:-1]} name {taken[0]!r} is taken by {owner.package or owner.name}"
+                        )
+            # New dicts, so that a solve in another thread never sees one change under it.
+            self._backends = self._backends | announced.backends
+            self._distributions = self._distributions | announced.distributions
+            self.plugins += (
+                PluginInfo(name, package, version, tuple(announced.backends), tuple(announced.distributions)),
+            )
+
+    def _unknown(self, kind: str, name: str, known: Collection[str]) -> str:
+        failed = [plugin.name for plugin in self.plugins if plugin.error]
+        return unknown(kind, name, known) + (f" (left out, see `ccg plugins`: {', '.join(failed)})" if failed else "")
+
+    def backend(self, spec: str | Backend) -> Backend:
+        """The backend for "name" or "name:option=value,...". An instance is returned as it is."""
+        if isinstance(spec, Backend):
+            return spec
+        name, options = parse_spec(spec, "backend")
+        if name not in self.backends:
+            raise BackendUnavailableError(self._unknown("backend", name, self.backends))
+        return self.backends[name].with_options(**options) if options else self.backends[name]
+
+    def distribution(self, spec: str | Mapping[str, Any] | Distribution) -> Distribution:
+        """The law for "name", "name:key=value,..." or {"name": ..., key: value}. An instance is returned as it is."""
+        if isinstance(spec, Distribution):
+            return spec
+        name, parameters = parse_spec(spec, "distribution")
+        if name not in self.distributions:
+            raise InvalidGameError(self._unknown("distribution", name, self.distributions))
+        law = self.distributions[name]
+        for key in nested_parameters(law, parameters):
+            parameters[key] = self.distribution(parameters[key])
+        return build_distribution(law, parameters)
+
+    @contextmanager
+    def activate(self) -> Iterator[Registry]:
+        """Within the block, and in this thread or task only, names refer to this registry."""
+        token = _active.set(self)
+        try:
+            yield self
+        finally:
+            _active.reset(token)
+
+
+_active: ContextVar[Registry | None] = ContextVar("ccg_registry", default=None)
+_default: Registry | None = None
+_lock = threading.RLock()
+
+
+def activated_registry() -> Registry | None:
+    """The registry that a surrounding `activate` block has chosen, if any."""
+    return _active.get()
+
+
+def current_registry() -> Registry:
+    """The activated registry, or else the shared one, which discovers the installed plugins on first use."""
+    global _default
+    if (active := _active.get()) is not None:
+        return active
+    with _lock:
+        if _default is None:
+            # Set before discovery, since a plugin may look a name up while it is imported.
+            _default = Registry(discover=False)
+            try:
+                _default._discover(True)
+            except KeyboardInterrupt:
+                _default = None
+                raise
+        return _default

@@ -1,0 +1,130 @@
+"""Scale mixtures of normals: the elliptical laws whose marginal is the same in every dimension."""
+
+from __future__ import annotations
+
+import math
+from abc import abstractmethod
+from dataclasses import dataclass
+
+import numpy as np
+from numpy.typing import NDArray
+from scipy import special
+
+from ccg_core.plugins import Distribution
+from ccg_distributions.parameters import require_above
+
+
+class NormalMixture(Distribution):
+    """A standard normal vector times one random deviation. Sampling that way tests the quantiles independently."""
+
+    @abstractmethod
+    def _deviations(self, count: int, rng: np.random.Generator) -> NDArray[np.float64]: ...
+
+    def sample(self, count: int, dimension: int, rng: np.random.Generator) -> NDArray[np.float64]:
+        return self._deviations(count, rng)[:, None] * rng.standard_normal((count, dimension))
+
+
+@dataclass(frozen=True)
+class Normal(NormalMixture):
+    """The normal law."""
+
+    name = "normal"
+
+    def safety_factor(self, risk: float, dimension: int) -> float:
+        return -float(special.ndtri(risk))
+
+    def variance(self, dimension: int) -> float:
+        return 1.0
+
+    def tail_probability(self, threshold: float, dimension: int) -> float:
+        return math.erfc(threshold / math.sqrt(2)) / 2
+
+    def _deviations(self, count: int, rng: np.random.Generator) -> NDArray[np.float64]:
+        return np.ones(count)
+
+
+@dataclass(frozen=True)
+class StudentT(NormalMixture):
+    """Student's t with `df` degrees of freedom. It has a variance only for df > 2."""
+
+    name = "student-t"
+    df: float
+
+    def __post_init__(self) -> None:
+        require_above(self, "df", 0)
+
+    def safety_factor(self, risk: float, dimension: int) -> float:
+        if risk == 0.5:
+            return 0.0
+        return -float(special.stdtrit(self.df, risk)) if risk else math.inf
+
+    def variance(self, dimension: int) -> float:
+        return self.df / (self.df - 2) if self.df > 2 else math.inf
+
+    def tail_probability(self, threshold: float, dimension: int) -> float:
+        return float(special.stdtr(self.df, -threshold))
+
+    def _deviations(self, count: int, rng: np.random.Generator) -> NDArray[np.float64]:
+        return np.sqrt(self.df / rng.chisquare(self.df, count))
+
+
+@dataclass(frozen=True)
+class Cauchy(NormalMixture):
+    """The Cauchy law. It has no variance, so state it by `scale` or `factor`."""
+
+    name = "cauchy"
+
+    def safety_factor(self, risk: float, dimension: int) -> float:
+        # Two sines keep full precision at both ends, and give exactly 0 at risk 0.5.
+        return math.sin(math.pi * (0.5 - risk)) / math.sin(math.pi * risk) if risk else math.inf
+
+    def variance(self, dimension: int) -> float:
+        return math.inf
+
+    def tail_probability(self, threshold: float, dimension: int) -> float:
+        return math.atan2(1, threshold) / math.pi
+
+    def _deviations(self, count: int, rng: np.random.Generator) -> NDArray[np.float64]:
+        return 1 / np.abs(rng.standard_normal(count))
+
+
+@dataclass(frozen=True)
+class Laplace(NormalMixture):
+    """The mixture whose marginal has density exp(-|z|) / 2."""
+
+    name = "laplace"
+
+    def safety_factor(self, risk: float, dimension: int) -> float:
+        if risk > 0.5:
+            return math.log(2 * (1 - risk))
+        return -math.log(2 * risk) if risk else math.inf
+
+    def variance(self, dimension: int) -> float:
+        return 2.0
+
+    def tail_probability(self, threshold: float, dimension: int) -> float:
+        tail = math.exp(-abs(threshold)) / 2
+        return tail if threshold >= 0 else 1 - tail
+
+    def _deviations(self, count: int, rng: np.random.Generator) -> NDArray[np.float64]:
+        return np.sqrt(rng.exponential(2, count))
+
+
+@dataclass(frozen=True)
+class Logistic(NormalMixture):
+    """The mixture whose marginal is the standard logistic law."""
+
+    name = "logistic"
+
+    def safety_factor(self, risk: float, dimension: int) -> float:
+        return -float(special.logit(risk))
+
+    def variance(self, dimension: int) -> float:
+        return math.pi**2 / 3
+
+    def tail_probability(self, threshold: float, dimension: int) -> float:
+        return float(special.expit(-threshold))
+
+    def _deviations(self, count: int, rng: np.random.Generator) -> NDArray[np.float64]:
+        # Twice a Kolmogorov variable.
+        return np.asarray(2 * special.kolmogi(1 - rng.random(count)))
