@@ -1,0 +1,1 @@
+"""Checks a solver's claims with plain linear algebra."""

@@ -1,0 +1,1 @@
+"""Runs backends, contains their faults and has their answers judged."""

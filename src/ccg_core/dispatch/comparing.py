@@ -1,0 +1,81 @@
+"""Runs several backends on the same problem."""
+
+from __future__ import annotations
+
+from collections import Counter
+from collections.abc import Iterable, Sequence
+from dataclasses import replace
+
+from ccg_core.dispatch.attempt import Attempt
+from ccg_core.dispatch.call import Transport
+from ccg_core.dispatch.caller import Caller
+from ccg_core.dispatch.isolation import transport_for
+from ccg_core.dispatch.selection import resolve_backend, version_of, why_unavailable
+from ccg_core.dispatch.settings import DEFAULT_TOLERANCE, Settings
+from ccg_core.model.game import Game, require_game
+from ccg_core.plugins.backend import Backend
+from ccg_core.plugins.registry import current_registry
+from ccg_core.problems.solutions import Stop
+from ccg_core.reductions.to_saddle import reduce_game
+from ccg_core.results.comparison import Comparison
+from ccg_core.results.run import Run
+
+
+def cross_check(
+    game: Game,
+    backends: Iterable[str | Backend] | None = None,
+    tolerance: float = DEFAULT_TOLERANCE,
+    *,
+    max_iterations: int | None = None,
+    time_limit: float | None = None,
+    presolve: bool = False,
+    isolate: bool = False,
+) -> Comparison:
+    """Run each backend, by default every available one, and judge the runs by their certificates.
+
+    The arguments are those of `solve`, but `time_limit` holds for each backend, and `presolve` is off so that
+    every solver meets the full problem. With `isolate`, a backend that hangs or crashes costs only its own run.
+    """
+    settings = Settings(tolerance, max_iterations, time_limit, presolve)
+    with transport_for(isolate=isolate) as transport:
+        return compare(require_game(game), chosen_backends(backends), settings, transport)
+
+
+def chosen_backends(specs: Iterable[str | Backend] | None) -> list[Backend]:
+    """The backends named, or else all that are registered."""
+    if specs is None:
+        return sorted(current_registry().backends.values(), key=lambda backend: backend.name)
+    return [resolve_backend(spec) for spec in ([specs] if isinstance(specs, str | Backend) else specs)]
+
+
+def compare(game: Game, backends: Sequence[Backend], settings: Settings, transport: Transport) -> Comparison:
+    """`cross_check` over a transport that may outlive this game."""
+    reduced = reduce_game(game)
+    runs: list[Run] = []
+    unavailable: dict[str, str] = {}
+    seen: Counter[str] = Counter()
+    inhabited: set[str] = set()
+    for backend in backends:
+        seen[backend.label] += 1
+        label = backend.label + (f" #{seen[backend.label]}" if seen[backend.label] > 1 else "")
+        if hint := why_unavailable(backend):
+            unavailable[label] = hint
+            continue
+        attempt = Attempt(reduced, Caller(backend, settings, transport))
+        run = attempt.run()
+        if run.verdict == "unavailable":
+            unavailable[label] = f"{run.reason}; {backend.install_hint}".removesuffix("; ")
+            continue
+        inhabited.update(player for player, found in attempt.probes.items() if found.point is not None)
+        runs.append(replace(run, backend=label, version=version_of(backend)))
+    feasible = len(inhabited) == 2 or any(run.verdict == "solved" for run in runs)
+    faults = {run.backend: fault for run in runs if (fault := _false_claim(run, feasible=feasible))}
+    return Comparison(tuple(runs), unavailable, faults)
+
+
+def _false_claim(run: Run, *, feasible: bool) -> str | None:
+    if run.claim == Stop.SOLVED and run.verdict != "solved":
+        return f"claimed success but failed the certificate: {run.reason}"
+    if run.claim in (Stop.INFEASIBLE, Stop.UNBOUNDED) and feasible:
+        return "called a feasible game infeasible"
+    return None

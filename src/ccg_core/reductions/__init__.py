@@ -1,0 +1,1 @@
+"""Pure steps from a game towards a solver. Each carries its own way back."""

@@ -1,0 +1,1 @@
+"""What the user gets back, in their own words and units."""

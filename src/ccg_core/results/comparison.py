@@ -1,0 +1,72 @@
+"""Several backends' runs on one game, judged by their certificates."""
+
+from __future__ import annotations
+
+from collections.abc import Mapping
+from dataclasses import dataclass
+from typing import Any
+
+import numpy as np
+
+from ccg_core.results.run import Run
+from ccg_core.results.tabular import Tabular
+
+_SAME_STRATEGY = 1e-3
+
+
+@dataclass(frozen=True, eq=False, repr=False)
+class Comparison(Tabular):
+    """The `runs`, and the install hint of each backend that is `unavailable`.
+
+    `at_fault` maps a backend to what it claimed falsely.
+    """
+
+    runs: tuple[Run, ...]
+    unavailable: Mapping[str, str]
+    at_fault: Mapping[str, str]
+
+    @property
+    def agree(self) -> bool:
+        """At least two runs prove the same thing, and no backend claims anything false."""
+        proofs = [run for run in self.runs if run.conclusive]
+        if len(proofs) < 2 or self.at_fault or len({run.verdict for run in proofs}) > 1:
+            return False
+        # Feasibility holds only up to rounding, so true bounds may cross by a sliver of the tolerance.
+        bounds = [run.certificate for run in proofs if run.certificate]
+        return all(a.lower <= b.upper + a.tolerance * a.scale for a in bounds for b in bounds)
+
+    @property
+    def interval(self) -> tuple[float, float] | None:
+        """The tightest bounds on the value that the runs prove together, uncertified runs' included."""
+        bounds = [run.certificate for run in self.runs if run.certificate and run.certificate.feasible]
+        bounds = [proof for proof in bounds if np.isfinite(proof.gap)]
+        if not bounds:
+            return None
+        lower, upper = max(proof.lower for proof in bounds), min(proof.upper for proof in bounds)
+        return min(lower, upper), max(lower, upper)
+
+    @property
+    def differing_strategies(self) -> tuple[str, ...]:
+        """The players for whom certified runs give different mixes. That is no fault: a mix need not be unique."""
+        found = [run.equilibrium for run in self.runs if run.equilibrium]
+        mixes = {"row": [e.row_strategy for e in found], "column": [e.column_strategy for e in found]}
+        return tuple(player for player, rows in mixes.items() if rows and np.ptp(rows, axis=0).max() > _SAME_STRATEGY)
+
+    def records(self) -> list[dict[str, Any]]:
+        """A row for each run."""
+        return [{**run.record(), "at_fault": run.backend in self.at_fault} for run in self.runs]
+
+    def to_dict(self) -> dict[str, Any]:
+        """Plain data, fit for JSON: what `ccg compare --json` prints."""
+        return {
+            "agree": self.agree,
+            "interval": list(self.interval) if self.interval else None,
+            "differing_strategies": list(self.differing_strategies),
+            "at_fault": dict(self.at_fault),
+            "unavailable": dict(self.unavailable),
+            "runs": [run.to_dict() for run in self.runs],
+        }
+
+    def __repr__(self) -> str:
+        proven = f", value in [{self.interval[0]:.10g}, {self.interval[1]:.10g}]" if self.interval else ""
+        return f"<Comparison of {len(self.runs)} runs: {'agreement' if self.agree else 'no agreement'}{proven}>"

@@ -1,0 +1,85 @@
+"""A certified saddle point."""
+
+from __future__ import annotations
+
+from dataclasses import asdict, dataclass
+from typing import Any
+
+from ccg_core.certificate.bounds import Certificate, Measured
+from ccg_core.linalg.arrays import Array, frozen
+from ccg_core.model.labels import Labels, action_names
+from ccg_core.reductions.to_saddle import ReducedGame
+from ccg_core.results.constraint_report import ConstraintReport, report_constraints
+from ccg_core.results.tabular import Tabular, html_table
+
+RESULT_VERSION = 1
+
+
+@dataclass(frozen=True, eq=False, repr=False)
+class Equilibrium(Tabular):
+    """Both strategies and the value, with the certificate that proves them."""
+
+    value: float
+    row_strategy: Array
+    column_strategy: Array
+    certificate: Certificate
+    row_constraints: tuple[ConstraintReport, ...]
+    column_constraints: tuple[ConstraintReport, ...]
+    backend: str
+    row_actions: Labels | None = None
+    column_actions: Labels | None = None
+
+    def records(self) -> list[dict[str, Any]]:
+        """A row for each action: player, action and weight."""
+        sides = ("row", self.row_actions, self.row_strategy), ("column", self.column_actions, self.column_strategy)
+        return [
+            {"player": player, "action": action, "weight": weight}
+            for player, labels, mix in sides
+            for action, weight in zip(action_names(labels, len(mix)), mix.tolist(), strict=True)
+        ]
+
+    def constraint_records(self) -> list[dict[str, Any]]:
+        """A row for each constraint."""
+        return [
+            {"player": player, **{key: value for key, value in vars(report).items() if key != "adverse_shift"}}
+            for player, reports in (("row", self.row_constraints), ("column", self.column_constraints))
+            for report in reports
+        ]
+
+    def to_dict(self) -> dict[str, Any]:
+        """Plain data, fit for JSON: what `ccg solve --json` prints and `verify` reads."""
+        return {
+            "version": RESULT_VERSION,
+            "status": "solved",
+            "value": self.value,
+            "row_strategy": self.row_strategy.tolist(),
+            "column_strategy": self.column_strategy.tolist(),
+            "certificate": asdict(self.certificate),
+            "backend": self.backend,
+            "row_actions": list(self.row_actions) if self.row_actions else None,
+            "column_actions": list(self.column_actions) if self.column_actions else None,
+            "row_constraints": [report.to_dict() for report in self.row_constraints],
+            "column_constraints": [report.to_dict() for report in self.column_constraints],
+        }
+
+    def __repr__(self) -> str:
+        bounds = f"[{self.certificate.lower:.10g}, {self.certificate.upper:.10g}]"
+        return f"<Equilibrium: value {self.value:.7g}, proven in {bounds}, by {self.backend}>"
+
+    def _repr_html_(self) -> str:
+        strategies = [{**record, "weight": round(record["weight"], 6)} for record in self.records()]
+        constraints = self.constraint_records()
+        return html_table(repr(self).strip("<>"), [record for record in strategies if record["weight"]]) + (
+            html_table("Constraints", constraints) if constraints else ""
+        )
+
+
+def equilibrium_from(reduced: ReducedGame, measured: Measured, backend: str) -> Equilibrium:
+    """The only place where an Equilibrium is made."""
+    game, found, proof = reduced.game, measured.candidate, measured.certificate
+    if not proof.certified:
+        raise AssertionError("an Equilibrium needs a certified candidate")
+    x, y = frozen(found.row_strategy), frozen(found.column_strategy)
+    row = report_constraints(game.row_constraints, reduced.row, x, found.row_multipliers, 1, proof)
+    column = report_constraints(game.column_constraints, reduced.column, y, found.column_multipliers, -1, proof)
+    return Equilibrium(measured.value, x, y, proof, row, column, backend, game.row_actions, game.column_actions)

@@ -1,0 +1,57 @@
+"""The end of one solve, good or bad, as a value."""
+
+from __future__ import annotations
+
+from dataclasses import dataclass
+from typing import Any
+
+from ccg_core.errors import GameError, InfeasibleGameError, InvalidGameError, NotCertifiedError
+from ccg_core.results.equilibrium import RESULT_VERSION, Equilibrium
+
+
+@dataclass(frozen=True, eq=False)
+class Outcome:
+    """An equilibrium, or else the error that `solve` raised."""
+
+    equilibrium: Equilibrium | None = None
+    error: GameError | None = None
+
+    @property
+    def status(self) -> str:
+        """One of "solved", "infeasible", "not-certified" and "invalid"."""
+        if self.equilibrium is not None:
+            return "solved"
+        if isinstance(self.error, InfeasibleGameError):
+            return "infeasible"
+        return "invalid" if isinstance(self.error, InvalidGameError) else "not-certified"
+
+    @property
+    def value(self) -> float | None:
+        """The value, if the game was solved."""
+        return self.equilibrium.value if self.equilibrium else None
+
+    def record(self) -> dict[str, Any]:
+        """One flat row of a table."""
+        found = self.equilibrium
+        return {
+            "status": self.status,
+            "value": self.value,
+            "lower": found.certificate.lower if found else None,
+            "upper": found.certificate.upper if found else None,
+            "gap": found.certificate.gap if found else None,
+            "backend": found.backend if found else None,
+            "message": str(self.error or ""),
+        }
+
+    def to_dict(self) -> dict[str, Any]:
+        """Plain data, fit for JSON: what `ccg solve --json` prints."""
+        if self.equilibrium is not None:
+            return self.equilibrium.to_dict()
+        absent = dict.fromkeys(("value", "row_strategy", "column_strategy", "certificate", "backend"))
+        data = {"version": RESULT_VERSION, "status": self.status, **absent, "message": str(self.error)}
+        if isinstance(self.error, InfeasibleGameError):
+            data["players"] = list(self.error.players)
+            data["conflicts"] = [conflict.to_dict() for conflict in self.error.conflicts]
+        elif isinstance(self.error, NotCertifiedError):
+            data["attempts"] = [run.to_dict() for run in self.error.attempts]
+        return data

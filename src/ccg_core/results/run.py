@@ -1,0 +1,71 @@
+"""What one backend made of one game."""
+
+from __future__ import annotations
+
+from dataclasses import asdict, dataclass, field
+from typing import Any, Literal, TypeAlias
+
+from ccg_core.certificate.bounds import Certificate
+from ccg_core.problems.saddle import Candidate
+from ccg_core.results.equilibrium import Equilibrium
+from ccg_core.results.tabular import finite_or_none
+
+Verdict: TypeAlias = Literal["solved", "infeasible", "not-certified", "failed", "unavailable"]
+
+
+@dataclass(frozen=True, kw_only=True, eq=False)
+class Run:
+    """The core's `verdict` on a backend's work, beside the backend's own `claim` and `native_status`.
+
+    "solved" and "infeasible" are proven. "not-certified" means that the answer did not pass, and "failed" that
+    there was none: the backend raised, crashed, hung or returned nonsense. `reason` says more.
+    `candidate` and `certificate` belong to the best answer, certified or not. `output` is what the backend printed.
+    """
+
+    backend: str
+    verdict: Verdict
+    equilibrium: Equilibrium | None = None
+    infeasible_players: tuple[str, ...] = ()
+    reason: str = ""
+    claim: str = ""
+    native_status: str = ""
+    certificate: Certificate | None = field(default=None, repr=False)
+    candidate: Candidate | None = field(default=None, repr=False)
+    iterations: int = 0
+    seconds: float = 0.0
+    build_seconds: float = 0.0
+    solve_seconds: float = 0.0
+    version: str = ""
+    output: str = field(default="", repr=False)
+
+    @property
+    def conclusive(self) -> bool:
+        """Whether the run proved something."""
+        return self.verdict in ("solved", "infeasible")
+
+    def record(self) -> dict[str, Any]:
+        """One flat row of a table."""
+        proof = asdict(self.certificate) if self.certificate else {}
+        return {
+            "backend": self.backend,
+            "verdict": self.verdict,
+            "value": self.equilibrium.value if self.equilibrium else None,
+            **{key: finite_or_none(proof.get(key)) for key in ("lower", "upper", "gap", "violation")},
+            "iterations": self.iterations,
+            "seconds": self.seconds,
+            "build_seconds": self.build_seconds,
+            "solve_seconds": self.solve_seconds,
+            "claim": self.claim,
+            "native_status": self.native_status,
+            "version": self.version,
+            "reason": self.reason,
+        }
+
+    def to_dict(self) -> dict[str, Any]:
+        """Plain data, fit for JSON."""
+        return {
+            **self.record(),
+            "infeasible_players": list(self.infeasible_players),
+            "equilibrium": self.equilibrium.to_dict() if self.equilibrium else None,
+            "output": self.output,
+        }
