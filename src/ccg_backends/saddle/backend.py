@@ -1,0 +1,81 @@
+"""Runs the iteration and decides when to stop."""
+
+from __future__ import annotations
+
+import importlib.metadata
+import math
+import time
+from dataclasses import replace
+
+import numpy as np
+
+from ccg_backends.saddle.iteration import Iterate
+from ccg_backends.saddle.side import Side
+from ccg_core.plugins import Limits, SaddleBackend, SaddleProblem, SaddleSolution, Stop, tamed_blas
+
+_DEFAULT_ITERATIONS = 100
+# Iterations near the end that may pass without a better answer.
+_PATIENCE = 4
+_NEAR_THE_END = 1e-6
+# The quick arithmetic of GramSpace serves down to this accuracy.
+_QUICK_ACCURACY = 5e-11
+
+
+class Saddle(SaddleBackend):
+    """The structured interior-point method. It has no native options."""
+
+    name = "saddle"
+
+    def version(self) -> str:
+        return importlib.metadata.version("chance-constrained-games")
+
+    def priority(self, problem: SaddleProblem) -> float:
+        return 90
+
+    def solve(self, problem: SaddleProblem, limits: Limits) -> SaddleSolution:
+        if self.options:
+            raise TypeError(f"saddle has no native options, but got {', '.join(self.options)}")
+        with tamed_blas(problem.payoff.size + 32 * sum(problem.payoff.shape)), np.errstate(all="ignore"):
+            return _run(problem, limits)
+
+
+def _run(problem: SaddleProblem, limits: Limits) -> SaddleSolution:
+    deadline = time.perf_counter() + (math.inf if limits.time_limit is None else limits.time_limit)
+    point = Iterate(problem, quick=limits.tolerance >= _QUICK_ACCURACY)
+    best, best_error, idle, iterations, length = None, math.inf, 0, 0, 1.0
+
+    def ended(stop: Stop, status: str) -> SaddleSolution:
+        return SaddleSolution(
+            stop=stop, native_status=status, candidate=(best or point).candidate(), iterations=iterations
+        )
+
+    for player, side in (("row", point.row), ("column", point.column)):
+        if side.contradiction is not None:
+            ray = replace(point.candidate(), **{f"{player}_multipliers": side.contradiction})
+            return SaddleSolution(stop=Stop.INFEASIBLE, native_status="contradictory equalities", candidate=ray)
+
+    while True:
+        gap = point.complementarity()
+        if gap <= max(limits.tolerance, _NEAR_THE_END):
+            error, idle = point.error(), idle + 1
+            if error < best_error:
+                best, best_error, idle = point.snapshot(), error, 0
+            if error <= limits.tolerance:
+                return ended(Stop.SOLVED, "converged")
+        # On an empty set the steps shorten while the multipliers grow along a ray.
+        if length < 0.5 and (_is_ray(point.row) or _is_ray(point.column)):
+            best = None
+            return ended(Stop.INFEASIBLE, "a strategy set is empty")
+        if idle >= _PATIENCE or length < 1e-12:
+            return ended(Stop.INACCURATE if best else Stop.FAILED, "stalled")
+        if iterations >= (limits.max_iterations or _DEFAULT_ITERATIONS):
+            return ended(Stop.LIMIT, "iteration limit")
+        if time.perf_counter() > deadline:
+            return ended(Stop.LIMIT, "time limit")
+        length = point.advance()
+        iterations += 1
+
+
+def _is_ray(side: Side) -> bool:
+    heads = np.concatenate([side.z[:, 0], np.abs(side.p[1:])])
+    return bool(len(heads) and side.adjoint().max() < -1e-11 * heads.max())
