@@ -1,0 +1,70 @@
+"""Certified saddle points of two-player zero-sum games with chance constraints.
+
+This module, `ccg_core.plugins`, `ccg_core.testing` and `ccg_core.bridges.cvxpy` are the public surface.
+"""
+
+from ccg_core.certificate.bounds import Certificate
+from ccg_core.dispatch.comparing import cross_check
+from ccg_core.dispatch.solving import solve
+from ccg_core.errors import (
+    BackendUnavailableError,
+    GameError,
+    InfeasibleGameError,
+    InvalidGameError,
+    NotCertifiedError,
+)
+from ccg_core.formats.cbf import conic_form, export_cbf
+from ccg_core.formats.game_files import load_game, save_game
+from ccg_core.formats.result_files import save_result
+from ccg_core.model.constraints import ChanceConstraint, LinearConstraint
+from ccg_core.model.game import Game
+from ccg_core.model.spread import FactorModel
+from ccg_core.results.comparison import Comparison
+from ccg_core.results.conflict import Conflict
+from ccg_core.results.constraint_report import ConstraintReport
+from ccg_core.results.equilibrium import Equilibrium
+from ccg_core.results.outcome import Outcome
+from ccg_core.results.run import Run
+from ccg_core.results.sweep import Sweep
+from ccg_core.studies.batches import solve_many
+from ccg_core.studies.generation import generate_game
+from ccg_core.studies.responses import best_response, evaluate
+from ccg_core.studies.sensitivity import sensitivities
+from ccg_core.studies.simulation import simulate
+from ccg_core.studies.sweeping import sweep
+from ccg_core.studies.verification import verify
+
+__all__ = [
+    "BackendUnavailableError",
+    "Certificate",
+    "ChanceConstraint",
+    "Comparison",
+    "Conflict",
+    "ConstraintReport",
+    "Equilibrium",
+    "FactorModel",
+    "Game",
+    "GameError",
+    "InfeasibleGameError",
+    "InvalidGameError",
+    "LinearConstraint",
+    "NotCertifiedError",
+    "Outcome",
+    "Run",
+    "Sweep",
+    "best_response",
+    "conic_form",
+    "cross_check",
+    "evaluate",
+    "export_cbf",
+    "generate_game",
+    "load_game",
+    "save_game",
+    "save_result",
+    "sensitivities",
+    "simulate",
+    "solve",
+    "solve_many",
+    "sweep",
+    "verify",
+]

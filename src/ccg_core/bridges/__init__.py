@@ -1,0 +1,1 @@
+"""Ways into other modelling libraries. Each module needs the extra of its name."""

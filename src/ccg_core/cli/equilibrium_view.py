@@ -1,0 +1,69 @@
+"""An equilibrium, laid out for a terminal."""
+
+from __future__ import annotations
+
+import math
+from decimal import ROUND_CEILING, ROUND_FLOOR, ROUND_HALF_EVEN, Decimal
+
+import numpy as np
+
+from ccg_core.certificate.bounds import Certificate
+from ccg_core.cli.output import Output
+from ccg_core.model.game import PLAYERS, Game
+from ccg_core.results.constraint_report import ConstraintReport
+from ccg_core.results.equilibrium import Equilibrium
+
+_ALL_ACTIONS_UP_TO = 20
+_LEAST_WEIGHT = 5e-7
+
+
+def show_equilibrium(out: Output, game: Game, found: Equilibrium) -> None:
+    if game.name:
+        out.line(game.name)
+        out.line()
+    out.line(f"Value          {to_tolerance(found.value, found.certificate)}")
+    show_bounds(out, found.certificate)
+    out.line(f"Backend        {found.backend}")
+    for player, aim in zip(PLAYERS, ("maximises", "minimises"), strict=True):
+        name, mix = getattr(game, f"{player}_name"), getattr(found, f"{player}_strategy")
+        out.line()
+        out.line(f"{name} ({player} player, {aim})" if name else f"{player.capitalize()} player ({aim})")
+        out.line()
+        shown = np.flatnonzero((mix >= _LEAST_WEIGHT) | (len(mix) <= _ALL_ACTIONS_UP_TO))
+        labels = game.actions(player)
+        out.table(["Action", ">Weight"], ([labels[i], f"{mix[i]:.6f}"] for i in shown))
+        if len(shown) < len(mix):
+            out.line(f"The other {len(mix) - len(shown)} actions have weight 0.")
+        if reports := getattr(found, f"{player}_constraints"):
+            out.line()
+            out.table(
+                ["Constraint", ">Required", ">Achieved", ">Slack", "Binds", ">Shadow price"],
+                map(_constraint_row, reports),
+            )
+
+
+def show_bounds(out: Output, proof: Certificate) -> None:
+    lower, upper = bounds_text(proof.lower, proof.upper, proof)
+    out.line(f"Proven bounds  [{lower}, {upper}]  (gap {proof.gap:.1e})")
+
+
+def bounds_text(lower: float, upper: float, proof: Certificate) -> tuple[str, str]:
+    """Rounded outwards, so that they stay true."""
+    return to_tolerance(lower, proof, 2, ROUND_FLOOR), to_tolerance(upper, proof, 2, ROUND_CEILING)
+
+
+def to_tolerance(number: float, proof: Certificate, extra_digits: int = 0, rounding: str = ROUND_HALF_EVEN) -> str:
+    """The number to the digits that the tolerance vouches for."""
+    allowed = proof.tolerance * proof.scale
+    if not allowed or not math.isfinite(allowed + number):
+        return f"{number:.15g}"
+    place = max(math.floor(math.log10(allowed)) - 1 - extra_digits, Decimal(number).adjusted() - 14)
+    rounded = Decimal(number).quantize(Decimal(1).scaleb(place), rounding) + 0  # adding 0 drops the sign of -0
+    return f"{rounded:f}" if -16 < place < 6 else f"{rounded:e}"
+
+
+def _constraint_row(report: ConstraintReport) -> list[object]:
+    """A binding constraint's slack and a loose one's price are zero but for the solver's last digits."""
+    achieved = None if report.confidence is None or report.probability is None else f"{report.probability:.6f}"
+    slack, price = (0, report.shadow_price) if report.binding else (report.slack, 0)
+    return [report.name, report.confidence, achieved, f"{slack:.5g}", report.binding, f"{price:.5g}"]

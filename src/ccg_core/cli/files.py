@@ -1,0 +1,113 @@
+"""The commands that work on files and run no solver: convert, generate, verify and schema."""
+
+from __future__ import annotations
+
+from dataclasses import asdict
+from importlib import resources
+from pathlib import Path
+
+import click
+
+from ccg_core.cli import options
+from ccg_core.cli.equilibrium_view import show_bounds
+from ccg_core.cli.output import Output, reporting
+from ccg_core.errors import InvalidGameError
+from ccg_core.formats.cbf import export_cbf
+from ccg_core.formats.documents.writing import document_of, with_lists
+from ccg_core.formats.game_files import save_game
+from ccg_core.studies import verification
+from ccg_core.studies.generation import KINDS, generate_game
+
+
+@click.command()
+@click.argument("source")
+@click.argument("target")
+@reporting
+@click.option("--drop-constraints", is_flag=True, help="Write the payoffs alone.")
+@click.option("--program", type=click.Choice(["P", "D"]), default="P", help="The program that a .cbf file holds.")
+@options.as_json
+@options.reading
+def convert(
+    out: Output, *, source: str, target: str, load: options.Loader, drop_constraints: bool, program: str, as_json: bool
+) -> int:
+    """Write a game in the format that TARGET's name ends with.
+
+    Formats: .json .yaml .toml .npz; for payoffs alone .csv .tsv .txt .xlsx .nfg; for the conic problem .cbf.
+    """
+    game = load(source)
+    if drop_constraints:
+        if Path(source).resolve() == Path(target).resolve():
+            raise InvalidGameError("--drop-constraints would overwrite the only copy of them; choose another TARGET")
+        game = game.replace(row_constraints=(), column_constraints=())
+    if Path(target).suffix.lower() == ".cbf":
+        export_cbf(game, target, program)
+    else:
+        save_game(game, target)
+    return _wrote(out, target, as_json=as_json)
+
+
+@click.command()
+@click.argument("kind", type=click.Choice(KINDS))
+@click.argument("sizes", nargs=4, type=int, metavar="M N P Q")
+@reporting
+@click.option("--seed", type=int, default=0, show_default=True, help="The random seed.")
+@click.option("-o", "--output", metavar="FILE", help="Save the game here, not on standard output; .npz is quickest.")
+@options.as_json
+def generate(
+    out: Output, *, kind: str, sizes: tuple[int, int, int, int], seed: int, output: str | None, as_json: bool
+) -> int:
+    """Make a random M by N game with P row and Q column constraints.
+
+    "paper" follows the paper's recipe, in which no constraint binds. "binding" moves the bounds so that many do.
+    """
+    game = generate_game(kind, *sizes, seed=seed)
+    if output is None:
+        out.json(with_lists(document_of(game)))
+        return 0
+    save_game(game, output)
+    return _wrote(out, output, as_json=as_json)
+
+
+@click.command()
+@click.argument("game")
+@click.argument("result")
+@reporting
+@click.option("--tolerance", type=float, help="The relative gap allowed. [default: the result's own]")
+@options.confidence
+@options.as_json
+@options.reading
+def verify(
+    out: Output,
+    *,
+    game: str,
+    result: str,
+    load: options.Loader,
+    tolerance: float | None,
+    confidence: float | None,
+    as_json: bool,
+) -> int:
+    """Check a saved result's certificate again, without any solver."""
+    proof = verification.verify(options.at_confidence(load(game), confidence), result, tolerance)
+    if as_json:
+        out.json({"status": "solved", "certificate": asdict(proof)})
+    else:
+        out.line(f"Certified at tolerance {proof.tolerance:g}.")
+        show_bounds(out, proof)
+    return 0
+
+
+@click.command()
+@reporting
+def schema(out: Output) -> int:
+    """Print the game file's JSON Schema, for editors."""
+    for line in resources.files("ccg_core.formats.documents").joinpath("game.schema.json").read_text().splitlines():
+        out.line(line)
+    return 0
+
+
+def _wrote(out: Output, path: str, *, as_json: bool) -> int:
+    if as_json:
+        out.json({"written": path})
+    else:
+        out.line(f"Wrote {path}")
+    return 0

@@ -1,0 +1,110 @@
+"""Options that several commands share."""
+
+from __future__ import annotations
+
+import dataclasses
+import functools
+import re
+from collections.abc import Callable, Iterable
+from concurrent.futures import Executor
+from contextlib import AbstractContextManager, nullcontext
+from typing import Any, TypeAlias
+
+import click
+
+from ccg_core.dispatch.settings import DEFAULT_TOLERANCE, Settings
+from ccg_core.errors import InvalidGameError
+from ccg_core.formats.game_files import load_game
+from ccg_core.formats.tables.options import TableOptions
+from ccg_core.model.game import Game
+from ccg_core.studies.batches import DEFAULT_WINDOW
+from ccg_core.studies.executors import dask_cluster, local_processes
+
+Command: TypeAlias = Callable[..., Any]
+Loader: TypeAlias = Callable[[str], Game]
+
+_DASK_WINDOW = 256
+
+as_json = click.option("--json", "as_json", is_flag=True, help="Print one JSON document.")
+as_csv = click.option("--csv", "as_csv", is_flag=True, help="Print CSV, a row as each result comes.")
+backend = click.option(
+    "--backend", default="auto", show_default=True, metavar="NAME", help="A backend, or NAME:option=value,..."
+)
+confidence = click.option("--confidence", type=float, help="Give every chance constraint this confidence.")
+
+
+def _adding(command: Command, *options: Callable[[Command], Command]) -> Command:
+    return functools.reduce(lambda inner, option: option(inner), reversed(options), command)
+
+
+def reading(command: Command) -> Command:
+    """Adds the options of `load_game`, and passes the command one function, `load`, in their place."""
+
+    @functools.wraps(command)
+    def wrapper(*first: Any, **arguments: Any) -> Any:
+        options = {field.name: arguments.pop(field.name) for field in dataclasses.fields(TableOptions)}
+        return command(*first, load=functools.partial(load_game, **options), **arguments)
+
+    return _adding(
+        wrapper,
+        click.option("--encoding", metavar="NAME", help="The text encoding of the input, such as cp1252."),
+        click.option("--delimiter", metavar="CHAR", help="What separates a table's cells: a character, tab or space."),
+        click.option("--decimal", metavar="CHAR", help="A table's decimal mark: . or ,"),
+        click.option("--header/--no-header", default=None, help="Whether a table's first row holds labels."),
+        click.option("--labels/--no-labels", default=None, help="Whether a table's first column holds labels."),
+        click.option("--skip-rows", type=int, metavar="N", help="Leave out a table's first N lines."),
+        click.option("--sheet", metavar="NAME", help="The sheet of a workbook."),
+    )
+
+
+def solving(*, presolve: bool = True, time_limit: float | None = None) -> Callable[[Command], Command]:
+    """Adds the settings of a solve, and passes the command one object, `settings`, in their place."""
+
+    def decorate(command: Command) -> Command:
+        @functools.wraps(command)
+        def wrapper(*first: Any, **arguments: Any) -> Any:
+            settings = Settings(**{field.name: arguments.pop(field.name) for field in dataclasses.fields(Settings)})
+            return command(*first, settings=settings, **arguments)
+
+        option = functools.partial(click.option, show_default=True)
+        return _adding(
+            wrapper,
+            option("--tolerance", type=float, default=DEFAULT_TOLERANCE, help="The relative gap allowed."),
+            option("--max-iterations", type=int, metavar="N", help="For each call of a solver."),
+            option("--time-limit", type=float, default=time_limit, metavar="SECONDS", help="For each solve."),
+            option("--presolve/--no-presolve", default=presolve, help="Hide constraints that do not bind."),
+        )
+
+    return decorate
+
+
+def parallel(command: Command) -> Command:
+    """Adds --jobs and --scheduler."""
+    return _adding(
+        command,
+        click.option("--jobs", type=click.IntRange(1), default=1, metavar="N", help="Solve in N local processes."),
+        click.option("--scheduler", metavar="ADDRESS", help="Solve on the workers of this Dask scheduler."),
+    )
+
+
+def executor_for(jobs: int, scheduler: str | None) -> tuple[AbstractContextManager[Executor | None], int]:
+    """The executor, and how many games to keep in flight on it."""
+    if scheduler and jobs > 1:
+        raise InvalidGameError("choose either --jobs or --scheduler")
+    if scheduler:
+        return dask_cluster(scheduler), _DASK_WINDOW
+    return local_processes(jobs) if jobs > 1 else nullcontext(), max(DEFAULT_WINDOW, 2 * jobs)
+
+
+def split_specs(texts: Iterable[str]) -> list[str]:
+    """Split "a,b:x=1,y=2,c" into a, b and c: a comma starts another name unless a parameter follows it."""
+    return [spec for text in texts for spec in re.split(r",(?![^,:]*=)", text) if spec]
+
+
+def one_format(as_json: bool, as_csv: bool) -> None:
+    if as_json and as_csv:
+        raise InvalidGameError("choose either --json or --csv")
+
+
+def at_confidence(game: Game, confidence: float | None) -> Game:
+    return game if confidence is None else game.with_confidence(confidence)

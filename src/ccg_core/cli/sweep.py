@@ -1,0 +1,143 @@
+"""`ccg sweep`."""
+
+from __future__ import annotations
+
+from contextlib import closing
+from decimal import Decimal
+from pathlib import Path
+from typing import Any
+
+import click
+
+from ccg_core.cli import options
+from ccg_core.cli.equilibrium_view import to_tolerance
+from ccg_core.cli.output import Output, exit_code, note, reporting
+from ccg_core.dispatch.settings import Settings
+from ccg_core.errors import InvalidGameError, brief, located
+from ccg_core.extras import require
+from ccg_core.formats.disk import replacing
+from ccg_core.model.game import PLAYERS
+from ccg_core.results.sweep import Sweep, SweepPoint
+from ccg_core.studies.sweeping import SweepPlan
+
+_MAX_POINTS = 100_000
+_MOST_WEIGHTS_SHOWN = 6
+_PLOT_SUFFIXES = (".png", ".pdf", ".svg")
+
+
+@click.command()
+@click.argument("game")
+@reporting
+@click.option("--confidence", metavar="LEVELS", help="Such as 0.6,0.7,0.8, or START:STOP:STEP with STOP included.")
+@click.option("--bound", metavar="LEVELS", help="Sweep a constraint's bound instead.")
+@click.option("--player", type=click.Choice(PLAYERS), help="Change only this player's constraints.")
+@click.option("--constraint", metavar="NAME", help="Change only this constraint.")
+@click.option(
+    "--distribution",
+    "distributions",
+    multiple=True,
+    metavar="NAME",
+    help="A law, or NAME:key=value,... Repeat it or list several with commas to see them side by side.",
+)
+@click.option("--plot", metavar="FILE", help="Draw the sweep in a .png, .pdf or .svg file.")
+@options.backend
+@options.solving()
+@options.as_json
+@options.as_csv
+@options.parallel
+@options.reading
+def sweep(
+    out: Output,
+    *,
+    game: str,
+    load: options.Loader,
+    settings: Settings,
+    confidence: str | None,
+    bound: str | None,
+    player: str | None,
+    constraint: str | None,
+    distributions: tuple[str, ...],
+    plot: str | None,
+    backend: str,
+    as_json: bool,
+    as_csv: bool,
+    jobs: int,
+    scheduler: str | None,
+) -> int:
+    """Solve a game along a range of confidences or bounds."""
+    options.one_format(as_json, as_csv)
+    if plot:
+        require("matplotlib", extra="plot")
+        if Path(plot).suffix.lower() not in _PLOT_SUFFIXES:
+            raise InvalidGameError(f"--plot: the name must end with one of {' '.join(_PLOT_SUFFIXES)}")
+    levels = _levels(confidence, "--confidence"), _levels(bound, "--bound")
+    plan = SweepPlan(load(game), *levels, player, constraint, options.split_specs(distributions))
+    pool, window = options.executor_for(jobs, scheduler)
+    points = []
+    with pool as executor, closing(plan.run(backend, settings, executor, window)) as stream:
+        for point in out.track(stream, len(plan), "Sweeping"):
+            points.append(point)
+            if as_csv:
+                out.csv_row(plan.result(()).record(point))
+    result = plan.result(points)
+    if as_json:
+        out.json(result.to_dict())
+    elif not as_csv:
+        _show(out, result)
+    try:
+        if plot and points:
+            with located(plot), replacing(Path(plot)) as file:
+                result.plot().savefig(file, format=Path(plot).suffix[1:].lower(), dpi=200)
+    except InvalidGameError as error:  # the points are on standard output already
+        note(f"Error: {error}")
+        return exit_code(["invalid"])
+    return exit_code(point.status for point in points)
+
+
+def _levels(text: str | None, option: str) -> list[float] | None:
+    """Decimal arithmetic keeps 0.6:0.8:0.1 from giving 0.7999999999999999."""
+    if text is None:
+        return None
+    levels: list[Decimal] = []
+    for part in text.split(","):
+        try:
+            numbers = [Decimal(number) for number in part.split(":")]
+            start, stop, step = numbers if len(numbers) > 1 else (*numbers, *numbers, Decimal(1))
+            steps = (stop - start) / step
+            valid = 0 <= steps < _MAX_POINTS
+        except (ArithmeticError, ValueError):
+            raise InvalidGameError(f"{option}: {brief(part)} is neither a number nor START:STOP:STEP") from None
+        if not valid:
+            raise InvalidGameError(
+                f"{option}: the step in {brief(part)} must lead to STOP in under {_MAX_POINTS:,} points"
+            )
+        levels += [start + k * step for k in range(int(steps) + 1)]
+    return [float(level) for level in levels]
+
+
+def _show(out: Output, result: Sweep) -> None:
+    laws = any(point.distribution for point in result.points)
+    mixes = [p for p in PLAYERS if len(getattr(result, f"{p}_actions")) <= _MOST_WEIGHTS_SHOWN]
+
+    def row(point: SweepPoint) -> list[Any]:
+        found = point.equilibrium
+        weights = [found and " ".join(f"{w:.3f}" for w in getattr(found, f"{p}_strategy")) for p in mixes]
+        value = found and to_tolerance(found.value, found.certificate)
+        return [*[point.distribution] * laws, f"{point.level:.15g}", point.status, value, *weights]
+
+    out.line(f"{result.parameter.capitalize()} of {result.subject}")
+    out.line()
+    strategies = [f"{player.capitalize()} strategy" for player in mixes]
+    out.table(
+        [*["Distribution"] * laws, f">{result.parameter.capitalize()}", "Status", ">Value", *strategies],
+        map(row, result.points),
+    )
+    explained: dict[tuple[str | None, str], SweepPoint] = {}
+    for point in result.points:
+        explained.setdefault((point.distribution, point.status), point)
+    for point in explained.values():
+        if point.error:
+            out.line()
+            out.line(f"At {point.level:.15g}" + (f" under {point.distribution}:" if laws else ":"))
+            for line in str(point.error).split("\n"):
+                out.line(f"  {line}")

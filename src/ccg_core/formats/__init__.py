@@ -1,0 +1,1 @@
+"""Games and results in files. Reading runs no code, and every refusal is an InvalidGameError."""

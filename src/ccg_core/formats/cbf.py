@@ -1,0 +1,70 @@
+"""The conic problem of a game, as an object or in the Conic Benchmark Format."""
+
+from __future__ import annotations
+
+from collections.abc import Iterator
+from dataclasses import dataclass
+
+import numpy as np
+
+from ccg_core.errors import InvalidGameError, located, unknown
+from ccg_core.formats.disk import PathLike, as_path, replacing
+from ccg_core.linalg.arrays import Array
+from ccg_core.model.game import Game, require_game
+from ccg_core.problems.conic import ConicProblem
+from ccg_core.reductions.payoff_scale import Frame
+from ccg_core.reductions.to_conic import primal_program
+from ccg_core.reductions.to_saddle import reduce_game
+
+
+@dataclass(frozen=True, eq=False)
+class ConicForm:
+    """The game's value is offset + unit * (the optimum of `problem`).
+
+    The first variables are the column player's mix in (P), and the row player's in (D), where `unit` is negative.
+    """
+
+    problem: ConicProblem
+    offset: float
+    unit: float
+
+
+def conic_form(game: Game, program: str = "P") -> ConicForm:
+    """The paper's program "P" or "D", centred and scaled."""
+    if program not in ("P", "D"):
+        raise InvalidGameError(unknown("program", program, ("P", "D")))
+    reduced = reduce_game(require_game(game))
+    centre = reduced.levels.median
+    frame = Frame(centre, reduced.levels.reach(centre) or 1.0, swapped=program == "D")
+    return ConicForm(
+        primal_program(frame.apply(reduced.problem)).problem, centre, -frame.unit if frame.swapped else frame.unit
+    )
+
+
+def export_cbf(game: Game, path: PathLike, program: str = "P") -> None:
+    """Write (P) or (D) so that its optimum is the game's value, in the user's units."""
+    form, file = conic_form(game, program), as_path(path)
+    with located(str(file)), replacing(file) as stream:
+        stream.writelines(f"{line}\n".encode() for line in _lines(form))
+
+
+def _lines(form: ConicForm) -> Iterator[str]:
+    """CBF asks for Ax + b in the cone, so A is minus the core's matrix."""
+    problem = form.problem
+    height, width = problem.matrix.shape
+    cones = [f"L= {problem.zero}", f"L+ {problem.nonnegative}", *(f"Q {size}" for size in problem.second_order)]
+    yield from ("VER", "1", "", "OBJSENSE", "MIN" if form.unit > 0 else "MAX", "")
+    yield from ("VAR", f"{width} 1", f"F {width}", "", "CON", f"{height} {len(cones)}", *cones, "")
+    yield from _vector("OBJACOORD", form.unit * problem.cost)
+    yield from ("OBJBCOORD", repr(form.offset), "")
+    entries = problem.matrix.tocoo()
+    yield from ("ACOORD", str(entries.nnz))
+    for i, j, value in zip(entries.row.tolist(), entries.col.tolist(), entries.data.tolist(), strict=True):
+        yield f"{i} {j} {-value!r}"
+    yield ""
+    yield from _vector("BCOORD", problem.rhs)
+
+
+def _vector(keyword: str, values: Array) -> list[str]:
+    indices = np.flatnonzero(values)
+    return [keyword, str(len(indices)), *(f"{i} {float(values[i])!r}" for i in indices), ""]

@@ -1,0 +1,61 @@
+"""Seeded random games after the paper's section 5."""
+
+from __future__ import annotations
+
+import numpy as np
+
+from ccg_core.dispatch.settings import checked_count
+from ccg_core.errors import InvalidGameError, unknown
+from ccg_core.linalg.arrays import Array
+from ccg_core.model.constraints import ChanceConstraint
+from ccg_core.model.game import Game
+
+KINDS = ("paper", "binding")
+_BINDING_SLACK = 0.05  # in standard deviations, at the uniform mix
+
+
+def generate_game(
+    kind: str, rows: int, columns: int, row_constraints: int, column_constraints: int, *, seed: int = 0
+) -> Game:
+    """A "paper" game follows the paper's recipe, in which no constraint binds at Table 2's sizes.
+
+    A "binding" game has the same data, with each bound moved until the uniform mix only just meets it.
+    """
+    if kind not in KINDS:
+        raise InvalidGameError(unknown("kind of game", kind, KINDS))
+    m, n = checked_count(rows, "rows"), checked_count(columns, "columns")
+    p = checked_count(row_constraints, "row_constraints", 0)
+    q = checked_count(column_constraints, "column_constraints", 0)
+    rng = np.random.default_rng(checked_count(seed, "seed", 0))
+
+    def draw(name: str, size: int, means: tuple[int, int], sense: str, bounds: tuple[int, int]) -> ChanceConstraint:
+        mean, covariance = rng.integers(*means, size, endpoint=True), _covariance(size, rng)
+        constraint = ChanceConstraint(
+            name=name,
+            mean=mean,
+            covariance=covariance,
+            sense=sense,
+            bound=int(rng.integers(*bounds, endpoint=True)),
+            confidence=(1 + rng.random()) / 2,
+        )
+        if kind == "paper":
+            return constraint
+        room = (constraint.safety_factor + _BINDING_SLACK) * np.sqrt(covariance.mean())
+        return constraint.replace(bound=mean.mean() + (room if sense == "<=" else -room))
+
+    return Game(
+        rng.integers(1, 10, (m, n), endpoint=True),
+        [draw(f"B{k + 1}", m, (10 * m, 12 * m), ">=", (1, m)) for k in range(p)],
+        [draw(f"D{k + 1}", n, (1, n), "<=", (6 * n, 7 * n)) for k in range(q)],
+        name=f"{kind} ({m}, {n}, {p}, {q}), seed {seed}",
+    )
+
+
+def _covariance(size: int, rng: np.random.Generator) -> Array:
+    """Q + Q' + 2 size I. At small sizes that can be indefinite, and then the diagonal is raised."""
+    q = rng.integers(1, 5, (size, size), endpoint=True)
+    matrix = (q + q.T + 2 * size * np.eye(size)).astype(float)
+    # The random part's eigenvalues reach about -4 sqrt(size), which 2 size outgrows early.
+    if size <= 30 and (least := np.linalg.eigvalsh(matrix)[0]) < 1:
+        matrix += np.ceil(1 - least) * np.eye(size)
+    return matrix

@@ -1,0 +1,96 @@
+"""Derivatives of the value, from the multipliers (the envelope theorem)."""
+
+from __future__ import annotations
+
+from dataclasses import dataclass
+from typing import Any
+
+import numpy as np
+
+from ccg_core.errors import InvalidGameError
+from ccg_core.linalg.arrays import Array
+from ccg_core.model.constraints import ChanceConstraint, Constraint
+from ccg_core.model.game import Game, require_game
+from ccg_core.results.constraint_report import ConstraintReport
+from ccg_core.results.equilibrium import Equilibrium
+from ccg_core.results.tabular import Tabular
+
+
+@dataclass(frozen=True, eq=False)
+class ConstraintSensitivity:
+    """The value's derivatives with respect to one constraint's data.
+
+    For a linear constraint `mean` refers to the coefficients, and `confidence` is None.
+    """
+
+    name: str
+    bound: float
+    mean: Array
+    confidence: float | None
+
+
+@dataclass(frozen=True, eq=False, repr=False)
+class Sensitivities(Tabular):
+    """The value's derivatives with respect to each payoff and each constraint."""
+
+    payoff: Array
+    row_constraints: tuple[ConstraintSensitivity, ...]
+    column_constraints: tuple[ConstraintSensitivity, ...]
+
+    def records(self) -> list[dict[str, Any]]:
+        """A row for each constraint, without the derivatives for its means."""
+        return [
+            {"player": player, "name": entry.name, "bound": entry.bound, "confidence": entry.confidence}
+            for player, entries in (("row", self.row_constraints), ("column", self.column_constraints))
+            for entry in entries
+        ]
+
+    def to_dict(self) -> dict[str, Any]:
+        """Plain data, fit for JSON."""
+        sides = {"row_constraints": self.row_constraints, "column_constraints": self.column_constraints}
+        plain = {key: [{**vars(entry), "mean": entry.mean.tolist()} for entry in side] for key, side in sides.items()}
+        return {"payoff": self.payoff.tolist(), **plain}
+
+    def __repr__(self) -> str:
+        return f"<Sensitivities of the value to the payoffs and {len(self.records())} constraints>"
+
+
+def sensitivities(game: Game, equilibrium: Equilibrium) -> Sensitivities:
+    """The derivatives at the game's equilibrium. Where that is not unique, they are one subgradient of many."""
+    require_game(game)
+    x, y = equilibrium.row_strategy, equilibrium.column_strategy
+    sides = (
+        (game.row_constraints, equilibrium.row_constraints, x),
+        (game.column_constraints, equilibrium.column_constraints, y),
+    )
+    if (len(x), len(y)) != game.shape or any(len(constraints) != len(reports) for constraints, reports, _ in sides):
+        raise InvalidGameError("the equilibrium is that of another game")
+    row, column = (
+        tuple(_for_constraint(*pair, mix) for pair in zip(constraints, reports, strict=True))
+        for constraints, reports, mix in sides
+    )
+    return Sensitivities(np.outer(x, y), row, column)
+
+
+def _for_constraint(constraint: Constraint, report: ConstraintReport, mix: Array) -> ConstraintSensitivity:
+    """Every change acts as a change of the bound would, so each is the shadow price times a rate."""
+    price, confidence = report.shadow_price, None
+    if isinstance(constraint, ChanceConstraint):
+        tightening = price if constraint.sense == ">=" else -price
+        confidence = tightening * constraint._deviation_at(mix) * _safety_slope(constraint)
+    return ConstraintSensitivity(report.name, price, -price * mix, confidence)
+
+
+def _safety_slope(constraint: ChanceConstraint) -> float:
+    """dk / d confidence by a central difference, or a one-sided one at the end of the law's range."""
+    step = 1e-4 * (min(constraint.confidence, 1 - constraint.confidence) or 1e-4)
+
+    def at(level: float) -> ChanceConstraint:
+        try:
+            return constraint.replace(confidence=level)
+        except InvalidGameError:
+            return constraint
+
+    low, high = at(constraint.confidence - step), at(constraint.confidence + step)
+    width = high.confidence - low.confidence
+    return (high.safety_factor - low.safety_factor) / width if width else float("inf")

@@ -1,0 +1,48 @@
+"""The record of one check, and the way to run one."""
+
+from __future__ import annotations
+
+from collections.abc import Callable
+from dataclasses import dataclass
+from typing import Literal, TypeAlias
+
+from ccg_core.errors import describe
+
+Suite: TypeAlias = dict[str, Callable[[], None]]
+
+
+@dataclass(frozen=True)
+class Check:
+    """`detail` says what went wrong, or why the check does not apply."""
+
+    name: str
+    status: Literal["passed", "failed", "skipped"]
+    detail: str = ""
+
+    @property
+    def ok(self) -> bool:
+        """Whether it passed or does not apply."""
+        return self.status != "failed"
+
+
+class NotApplicableError(Exception):
+    """The plugin does not offer what the check is about."""
+
+
+def expect(condition: object, complaint: str) -> None:
+    if not condition:
+        raise AssertionError(complaint)
+
+
+def run_check(name: str, check: Callable[[], None]) -> Check:
+    try:
+        check()
+    except NotApplicableError as reason:
+        return Check(name, "skipped", str(reason))
+    except AssertionError as failure:
+        return Check(name, "failed", str(failure))
+    except KeyboardInterrupt:
+        raise
+    except BaseException as error:
+        return Check(name, "failed", f"raised {describe(error)}")
+    return Check(name, "passed")

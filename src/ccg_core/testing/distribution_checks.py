@@ -1,0 +1,91 @@
+"""What every distribution must do. The sampling is seeded, and its bounds are five standard errors wide."""
+
+from __future__ import annotations
+
+import math
+from collections.abc import Sequence
+from functools import partial
+from itertools import pairwise
+
+import numpy as np
+
+from ccg_core.linalg.arrays import Array
+from ccg_core.model.constraints import Law
+from ccg_core.plugins.distribution import Distribution
+from ccg_core.plugins.registry import current_registry
+from ccg_core.testing.checks import Check, NotApplicableError, Suite, expect, run_check
+
+DIMENSIONS = (1, 2, 5, 20)
+_RISKS = (0.4, 0.2, 0.1, 0.05, 0.01, 0.001)
+_DRAWS = 200_000
+_ERRORS = 5
+
+
+def check_distribution(distribution: Law, dimensions: Sequence[int] = DIMENSIONS) -> list[Check]:
+    """Run every check on a law or its name, in each of the dimensions."""
+    return [run_check(*entry) for entry in distribution_suite(distribution, dimensions).items()]
+
+
+def distribution_suite(distribution: Law, dimensions: Sequence[int]) -> Suite:
+    law = current_registry().distribution(distribution)
+    checks = {
+        "monotone factors": _monotone,
+        "quantile against tail probability": _against_tail,
+        "quantile against sampler": _against_sampler,
+        "variance against sampler": _variance,
+    }
+    suite: Suite = {"parameters rebuild it": partial(_rebuilds, law, dimensions[0])}
+    return suite | {
+        f"{name}, dimension {n}": partial(check, law, n) for name, check in checks.items() for n in dimensions
+    }
+
+
+def _rebuilds(law: Distribution, dimension: int) -> None:
+    expect(isinstance(getattr(law, "name", None), str), "it has no name")
+    same = type(law)(**law.parameters()).safety_factor(0.05, dimension) == law.safety_factor(0.05, dimension)
+    expect(same, "the law rebuilt from parameters() has another safety factor, so a saved game would change")
+
+
+def _monotone(law: Distribution, dimension: int) -> None:
+    factors = [law.safety_factor(risk, dimension) for risk in _RISKS]
+    shown = f"at the risks {_RISKS} the factors are {np.round(factors, 4)}"
+    expect(all(0 <= k < math.inf for k in factors), f"they must be finite and not negative, but {shown}")
+    expect(all(a <= b for a, b in pairwise(factors)), f"they must rise as the risk falls, but {shown}")
+
+
+def _against_tail(law: Distribution, dimension: int) -> None:
+    for risk in _RISKS:
+        tail = law.tail_probability(law.safety_factor(risk, dimension), dimension)
+        if tail is None:
+            raise NotApplicableError("it gives no tail probability")
+        expect(math.isclose(tail, risk, rel_tol=1e-5), f"the factor for risk {risk} has tail probability {tail:.8g}")
+
+
+def _projections(law: Distribution, dimension: int) -> list[Array]:
+    """Draws of Z[0], and of Z along the diagonal, which has the same law only if Z is spherical."""
+    rng = np.random.default_rng(dimension)
+    draws, marginal = law.sample(_DRAWS, dimension, rng), law.sample_marginal(_DRAWS, dimension, rng)
+    if marginal is None:
+        raise NotApplicableError("it has no sampler")
+    expect(marginal.shape == (_DRAWS,), f"sample_marginal() has shape {marginal.shape}")
+    if draws is None:
+        return [marginal]
+    expect(draws.shape == (_DRAWS, dimension), f"sample() has shape {draws.shape}, not (count, dimension)")
+    return [marginal, -draws.sum(axis=1) / math.sqrt(dimension)]
+
+
+def _against_sampler(law: Distribution, dimension: int) -> None:
+    for values, where in zip(_projections(law, dimension), ("first axis", "diagonal"), strict=False):
+        for risk in (0.2, 0.05, 0.01):
+            share = float(np.mean(values > law.safety_factor(risk, dimension)))
+            near = abs(share - risk) <= _ERRORS * math.sqrt(risk * (1 - risk) / _DRAWS)
+            expect(near, f"along the {where}, {share:.4f} of the draws pass the factor for risk {risk}")
+
+
+def _variance(law: Distribution, dimension: int) -> None:
+    variance = law.variance(dimension)
+    if variance is None or variance == math.inf:
+        raise NotApplicableError("it gives no finite variance")
+    squares = _projections(law, dimension)[0] ** 2
+    near = abs(squares.mean() - variance) <= _ERRORS * squares.std() / math.sqrt(_DRAWS) + 1e-12
+    expect(near, f"the draws have variance {squares.mean():.5g}, not {variance:.5g}")

@@ -1,0 +1,36 @@
+"""Turns the checks into one parametrised pytest function."""
+
+from __future__ import annotations
+
+from collections.abc import Callable, Sequence
+
+from ccg_core.extras import require
+from ccg_core.model.constraints import Law
+from ccg_core.plugins.backend import Backend
+from ccg_core.testing.backend_checks import backend_suite
+from ccg_core.testing.checks import Suite, run_check
+from ccg_core.testing.distribution_checks import DIMENSIONS, distribution_suite
+
+
+def backend_tests(backend: str | Backend) -> Callable[[str], None]:
+    """Use as `test_mine = backend_tests(Mine())`."""
+    return _as_test(backend_suite(backend))
+
+
+def distribution_tests(distribution: Law, dimensions: Sequence[int] = DIMENSIONS) -> Callable[[str], None]:
+    """Use as `test_mine = distribution_tests(Mine())`."""
+    return _as_test(distribution_suite(distribution, dimensions))
+
+
+def _as_test(suite: Suite) -> Callable[[str], None]:
+    pytest = require("pytest", extra="dev")
+
+    def test(check: str) -> None:
+        result = run_check(check, suite[check])
+        if result.status == "skipped":
+            pytest.skip(result.detail)
+        if result.status == "failed":
+            pytest.fail(result.detail, pytrace=False)
+
+    marked: Callable[[str], None] = pytest.mark.parametrize("check", list(suite))(test)
+    return marked
