@@ -8,6 +8,7 @@ from scipy import linalg, sparse, special
 from ccg_core import ChanceConstraint, Game, solve
 
 TOLERANCE = 1e-8
+SCS_SECONDS = 15.0  # it may never converge on a paper game, and by then it is the slowest direct solver
 
 
 def ours(arrays):
@@ -79,7 +80,10 @@ def scs(arrays):
 
     cost, matrix, rhs, linear, cones, back = cone_program(arrays)
     data, kinds = {"A": matrix, "b": rhs, "c": cost}, {"z": 1, "l": linear, "q": cones}
-    return back(scs.SCS(data, kinds, verbose=False, eps_abs=1e-7, eps_rel=1e-7).solve()["info"]["pobj"])
+    info = scs.SCS(data, kinds, verbose=False, eps_abs=1e-7, eps_rel=1e-7, time_limit_secs=SCS_SECONDS).solve()["info"]
+    if info["status_val"] != 1:
+        raise TimeoutError
+    return back(info["pobj"])
 
 
 def cvxpy(arrays):

@@ -10,7 +10,7 @@ from ccg_core.errors import InvalidGameError, describe
 MAX_FILE_BYTES = 4 << 30
 MAX_DEPTH = 32
 _EXPANSION = 100
-_FREE_BYTES = 128 << 20
+_FREE_BYTES = {"npz": 128 << 20, "xlsx": 16 << 20}  # arrays compress better, and XML is slower to read
 _FREE_VALUES = 10_000_000
 _MAX_MEMBERS = 200_000
 
@@ -43,7 +43,7 @@ def open_archive(data: bytes, kind: str) -> zipfile.ZipFile:
     except Exception as error:
         raise InvalidGameError(f"it is not a valid {kind} file ({describe(error)})") from None
     members = archive.infolist()
-    allowed = min(MAX_FILE_BYTES, _FREE_BYTES + _EXPANSION * len(data))
+    allowed = min(MAX_FILE_BYTES, _FREE_BYTES[kind] + _EXPANSION * len(data))
     if sum(member.file_size for member in members) > allowed:
         raise InvalidGameError(f"it unpacks to over {allowed >> 20:,} MiB, the limit for a file of its size")
     if len(members) > _MAX_MEMBERS:

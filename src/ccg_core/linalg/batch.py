@@ -9,7 +9,7 @@ import numpy as np
 from scipy import sparse
 from scipy.linalg import blas
 
-from ccg_core.linalg.arrays import Array, Sparse
+from ccg_core.linalg.arrays import Array, Sparse, frozen
 from ccg_core.linalg.factors import CholeskyFactor, Factor, LowRankFactor, unpack_symmetric
 
 # Up to this many entries, a dense copy and one BLAS call beat a call per factor.
@@ -132,7 +132,7 @@ class FactorBatch:
         for k, factor in self._live:
             stack[k, : factor.rank] = factor.to_dense().T
         stack *= self.weights[:, None, None]
-        return stack
+        return frozen(stack)
 
     @cached_property
     def _stacked_grams(self) -> Array:

@@ -8,7 +8,7 @@ import numpy as np
 from scipy import sparse
 from scipy.linalg import blas, lapack
 
-from ccg_core.linalg.arrays import Array, Sparse, row_norms
+from ccg_core.linalg.arrays import Array, Sparse, frozen, row_norms
 
 
 class Factor(ABC):
@@ -62,8 +62,8 @@ class CholeskyFactor(Factor):
     """
 
     def __init__(self, packed: Array, packed_matrix: Array, norms: Array) -> None:
-        self._packed = packed
-        self.packed_matrix = packed_matrix
+        self._packed = frozen(packed)
+        self.packed_matrix = frozen(packed_matrix)
         self.size = self.rank = len(norms)
         self.norms = norms
 
@@ -105,7 +105,7 @@ class LowRankFactor(Factor):
     """F = [columns, diag(deviations)], less the zero columns of the diagonal part. Either part may be absent."""
 
     def __init__(self, columns: Array, deviations: Array | None = None) -> None:
-        self.columns = columns
+        self.columns = frozen(columns)
         self.size, self._dense_rank = columns.shape
         self.deviations = np.zeros(self.size) if deviations is None else deviations
         self._support = np.flatnonzero(self.deviations)

@@ -7,7 +7,7 @@ from functools import cached_property
 
 import numpy as np
 
-from ccg_core.linalg.arrays import Array, Indices, Mask, row_norms
+from ccg_core.linalg.arrays import Array, Indices, Mask, frozen, row_norms
 from ccg_core.linalg.batch import FactorBatch
 
 
@@ -37,12 +37,12 @@ class StrategySet:
     def vertex_spreads(self) -> Array:
         """|T_k e_i|, a row for each constraint and a column for each action."""
         norms = np.array([factor.norms for factor in self.spread.factors]).reshape(self.count, self.size)
-        return self.spread.weights[:, None] * norms
+        return frozen(self.spread.weights[:, None] * norms)
 
     @cached_property
     def magnitudes(self) -> Array:
         """The size of each action's terms in each constraint, against which errors are measured."""
-        return np.abs(self.heads) + self.vertex_spreads
+        return frozen(np.abs(self.heads) + self.vertex_spreads)
 
     def margins(self, x: Array) -> Array:
         """By how much x meets each constraint; negative where it breaks one."""

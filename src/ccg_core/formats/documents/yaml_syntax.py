@@ -6,13 +6,16 @@ duplicate key win silently and set no limit on aliases. Scalars here follow YAML
 
 from __future__ import annotations
 
+import json
 import re
+from collections.abc import Iterator
+from itertools import chain
 from typing import Any
 
 from ccg_core.errors import InvalidGameError, brief
 from ccg_core.formats.limits import MAX_DEPTH, ValueBudget, too_deep
 
-_NUMBER = re.compile(r"[-+]?(?:\.[0-9]+|[0-9]++(\.[0-9]*+)?)([eE][-+]?[0-9]++)?$")
+_NUMBER = re.compile(r"[-+]?(?:\.[0-9]+|[0-9]++(\.[0-9]*+)?)([eE][-+]?[0-9]++)?\Z")
 _WORDS = {
     spelling: value
     for word, value in {"true": True, "false": False, "null": None, "~": None, "": None}.items()
@@ -34,12 +37,34 @@ def parse_yaml(text: str) -> Any:
 
 
 def format_yaml(document: dict[str, Any]) -> str:
+    """Text that means the same under YAML 1.1 and 1.2. It is written from events, so no tree of nodes is built."""
     import yaml
 
-    # Teach the writer YAML 1.2's numbers, so that it quotes a label such as "1e3".
-    dumper: Any = type("Dumper", (getattr(yaml, "CSafeDumper", yaml.SafeDumper),), {})
-    dumper.add_implicit_resolver("tag:yaml.org,2002:float", _NUMBER, list("-+.0123456789"))
-    return str(yaml.dump(document, Dumper=dumper, sort_keys=False, default_flow_style=None, width=120))
+    resolve = yaml.resolver.Resolver().resolve
+
+    def events(value: Any) -> Iterator[Any]:
+        if isinstance(value, dict):
+            yield yaml.MappingStartEvent(None, None, True)
+            yield from (event for pair in value.items() for item in pair for event in events(item))
+            yield yaml.MappingEndEvent()
+        elif isinstance(value, list):
+            yield yaml.SequenceStartEvent(
+                None, None, True, flow_style=not value or not isinstance(value[0], list | dict)
+            )
+            yield from (event for item in value for event in events(item))
+            yield yaml.SequenceEndEvent()
+        elif isinstance(value, str):
+            bare = _plain(value) == value and resolve(yaml.ScalarNode, value, (True, False)).endswith(":str")
+            yield yaml.ScalarEvent(None, None, (bare, True), value)
+        else:
+            text = repr(value) if isinstance(value, float) else json.dumps(value)
+            dotted = text.replace("e", ".0e") if isinstance(value, float) and "." not in text else text
+            yield yaml.ScalarEvent(None, None, (True, False), dotted)
+
+    start, end = (yaml.StreamStartEvent(), yaml.DocumentStartEvent()), (yaml.DocumentEndEvent(), yaml.StreamEndEvent())
+    return str(
+        yaml.emit(chain(start, events(document), end), Dumper=getattr(yaml, "CSafeDumper", yaml.SafeDumper), width=120)
+    )
 
 
 class _Builder:
