@@ -1,0 +1,89 @@
+"""Runs each page's code in order, in a folder that has the examples."""
+
+import os
+import re
+import shutil
+import subprocess
+import sys
+from pathlib import Path
+
+import pytest
+
+import ccg_core
+import ccg_distributions
+from ccg_core.cli import main
+
+from support import ROOT, python
+
+PAGES = [ROOT / "README.md", ROOT / "plugins.md", *sorted((ROOT / "docs").glob("*.md"))]
+BLOCK = re.compile(r"(?:^`(?P<file>\S+)`:\n\n)?^```(?P<language>\w+)\n(?P<code>.*?)^```", re.MULTILINE | re.DOTALL)
+
+
+def shell(line, folder):
+    paths = {"PATH": f"{Path(sys.executable).parent}{os.pathsep}{os.environ['PATH']}", "PYTHONPATH": str(folder / "site")}
+    result = subprocess.run(line, shell=True, cwd=folder, env=os.environ | paths, capture_output=True, text=True)
+    assert result.returncode == 0, result.stdout + result.stderr
+    return result.stdout
+
+
+@pytest.mark.parametrize("page", PAGES, ids=lambda page: page.name)
+def test_a_pages_code_runs_and_prints_what_it_says(page, tmp_path, monkeypatch, capsys):
+    shutil.copytree(ROOT / "examples", tmp_path / "examples")
+    monkeypatch.chdir(tmp_path)
+    names, shown = {}, ""
+    for block in BLOCK.finditer(page.read_text("utf-8")):
+        if block["file"]:
+            Path(block["file"]).parent.mkdir(exist_ok=True)
+            Path(block["file"]).write_text(block["code"])
+        elif block["language"] == "python":
+            exec(block["code"], names)
+            promised = block["code"].partition("# prints:")[2].replace("\n#", "\n")
+            assert capsys.readouterr().out.split() == promised.split()
+        elif "scripts/dev.py" not in block["code"]:
+            # A real install, but into a folder, so that the environment stays as it is.
+            code = block["code"].replace("pip install . pytest", "pip install -q --no-deps --no-build-isolation -t site .")
+            shown += "".join(shell(line, tmp_path) for line in code.splitlines())
+
+    if page.name == "plugins.md":
+        assert re.search(r"^cvxopt +conic +yes .* ccg-example-plugin 1.0$", shown, re.MULTILINE)
+        assert re.search(r"^contaminated +share=", shown, re.MULTILINE)
+        assert re.search(r"^cvxopt +solved +0.437435", shown, re.MULTILINE)
+
+
+def test_the_example_plugin_is_the_tutorials():
+    files = {block["file"]: block["code"] for block in BLOCK.finditer((ROOT / "plugins.md").read_text("utf-8")) if block["file"]}
+    assert len(files) == 6
+    assert files == {name: (ROOT / "examples/plugin" / name).read_text() for name in files}
+
+
+@pytest.mark.parametrize(
+    ("page", "names"),
+    [("api.md", ccg_core.__all__), ("distributions.md", ccg_distributions.__all__), ("command-line.md", main.commands)],
+)
+def test_the_reference_is_complete(page, names):
+    text = (ROOT / "docs" / page).read_text("utf-8")
+    assert [name for name in names if f"`{name}" not in text] == []
+
+
+@pytest.mark.parametrize("page", PAGES, ids=lambda page: page.name)
+def test_links_lead_somewhere(page):
+    for target, anchor in re.findall(r"\]\(([^)#]*)#?([^)]*)\)", page.read_text("utf-8")):
+        path = page.parent / target if target else page
+        assert path.exists()
+        if anchor:
+            headings = re.findall(r"^#+ (.*)", path.read_text("utf-8"), re.MULTILINE)
+            assert anchor in [re.sub(r"[^\w -]", "", heading.lower()).replace(" ", "-") for heading in headings]
+
+
+@pytest.mark.parametrize(
+    ("script", "expected"),
+    [
+        ("paper_table", r"1\.0000000.*1\.2134397.*1\.5512133"),
+        ("patrol", r"23\.02%.*normal costs the budget holds 90\.\d%"),
+        ("budget_design", r"scipy.optimize: budget 51\.[78]\d, net benefit 17\.572.*CVXPY: +budget 51\.[78]\d, net benefit 17\.572"),
+        ("industry_portfolio", r"0\.8542.*0\.8522 +17 .*0\.7176 +14 .*laplace +infeasible"),
+    ],
+)
+def test_the_examples(script, expected):
+    result = python(ROOT / f"examples/{script}.py")
+    assert re.search(expected, result.stdout, re.DOTALL), result.stdout + result.stderr
