@@ -20,7 +20,10 @@ BLOCK = re.compile(r"(?:^`(?P<file>\S+)`:\n\n)?^```(?P<language>\w+)\n(?P<code>.
 
 
 def shell(line, folder):
-    paths = {"PATH": f"{Path(sys.executable).parent}{os.pathsep}{os.environ['PATH']}", "PYTHONPATH": str(folder / "site")}
+    paths = {
+        "PATH": f"{Path(sys.executable).parent}{os.pathsep}{os.environ['PATH']}",
+        "PYTHONPATH": str(folder / "site"),
+    }
     result = subprocess.run(line, shell=True, cwd=folder, env=os.environ | paths, capture_output=True, text=True)
     assert result.returncode == 0, result.stdout + result.stderr
     return result.stdout
@@ -41,7 +44,9 @@ def test_a_pages_code_runs_and_prints_what_it_says(page, tmp_path, monkeypatch, 
             assert capsys.readouterr().out.split() == promised.split()
         elif "scripts/dev.py" not in block["code"]:
             # A real install, but into a folder, so that the environment stays as it is.
-            code = block["code"].replace("pip install . pytest", "pip install -q --no-deps --no-build-isolation -t site .")
+            code = block["code"].replace(
+                "pip install . pytest", "pip install -q --no-deps --no-build-isolation -t site ."
+            )
             shown += "".join(shell(line, tmp_path) for line in code.splitlines())
 
     if page.name == "plugins.md":
@@ -51,7 +56,11 @@ def test_a_pages_code_runs_and_prints_what_it_says(page, tmp_path, monkeypatch, 
 
 
 def test_the_example_plugin_is_the_tutorials():
-    files = {block["file"]: block["code"] for block in BLOCK.finditer((ROOT / "plugins.md").read_text("utf-8")) if block["file"]}
+    files = {
+        block["file"]: block["code"]
+        for block in BLOCK.finditer((ROOT / "plugins.md").read_text("utf-8"))
+        if block["file"]
+    }
     assert len(files) == 6
     assert files == {name: (ROOT / "examples/plugin" / name).read_text() for name in files}
 
@@ -80,7 +89,10 @@ def test_links_lead_somewhere(page):
     [
         ("paper_table", r"1\.0000000.*1\.2134397.*1\.5512133"),
         ("patrol", r"23\.02%.*normal costs the budget holds 90\.\d%"),
-        ("budget_design", r"scipy.optimize: budget 51\.[78]\d, net benefit 17\.572.*CVXPY: +budget 51\.[78]\d, net benefit 17\.572"),
+        (
+            "budget_design",
+            r"scipy.optimize: budget 51\.[78]\d, net benefit 17\.572.*CVXPY: +budget 51\.[78]\d, net benefit 17\.572",
+        ),
         ("industry_portfolio", r"0\.8542.*0\.8522 +17 .*0\.7176 +14 .*laplace +infeasible"),
     ],
 )

@@ -10,6 +10,7 @@ from __future__ import annotations
 from dataclasses import dataclass
 
 import numpy as np
+from scipy.linalg import blas
 
 from ccg_backends.saddle.cones import Scaling
 from ccg_backends.saddle.spaces import Array, GramSpace, TailSpace
@@ -114,9 +115,10 @@ class Side:
         """The Hessian as a dense matrix."""
         if not self.cones.count:
             return np.diag(self.barrier)
-        hessian = self.cones.spread.gram(self._weights)
+        hessian: Array = self.cones.spread.gram(self._weights)
         vectors = np.vstack([self._v, self.cones.heads])
-        hessian += (vectors.T * np.concatenate([2 * self._weights, -self._weights])) @ vectors
+        weighted = vectors * np.concatenate([2 * self._weights, -self._weights])[:, None]
+        hessian = blas.dgemm(1.0, weighted.T, vectors.T, 1.0, hessian.T, trans_b=1, overwrite_c=1).T
         hessian.reshape(-1)[:: self.size + 1] += self.barrier
         return hessian
 

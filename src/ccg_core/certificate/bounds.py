@@ -54,8 +54,8 @@ class Measured:
     candidate: Candidate
     value: float
     certificate: Certificate
-    row_margins: Array
-    column_margins: Array
+    row_pulls: Array  # T' times each multiplier's tail
+    column_pulls: Array
 
     @property
     def shortfall(self) -> tuple[bool, float]:
@@ -76,8 +76,9 @@ def measure(
     np.abs(payoff, out=payoff)
     row_sizes, column_sizes = payoff @ y, x @ payoff
 
-    upper = best_gain(reduced.row.set, row_gains, row_sizes, candidate.row_multipliers)
-    lower = -best_gain(reduced.column.set, -column_losses, column_sizes, candidate.column_multipliers)
+    upper, row_pulls = _best_gain(reduced.row.set, row_gains, row_sizes, candidate.row_multipliers)
+    lower, column_pulls = _best_gain(reduced.column.set, -column_losses, column_sizes, candidate.column_multipliers)
+    lower = -lower
     value = min(max(float(x @ row_gains), lower), upper)
     certificate = Certificate(
         lower=0.0 - _sum_rounded_up(-centre, -min(lower, upper)),
@@ -87,13 +88,14 @@ def measure(
         scale=max(float(x @ row_sizes), reduced.levels.step(centre)),
         tolerance=tolerance,
     )
-    return Measured(candidate, centre + value, certificate, row_margins, column_margins)
+    return Measured(candidate, centre + value, certificate, row_pulls, column_pulls)
 
 
-def best_gain(strategies: StrategySet, gains: Array, sizes: Array, multipliers: Array) -> float:
-    """No x in the set has x @ gains above this: the largest entry of the left side of (P)(i), plus rounding."""
-    rounding = (4 + math.sqrt(len(gains))) * EPSILON * (sizes + np.abs(multipliers[:, 0]) @ strategies.magnitudes)
-    return float((gains + strategies.adjoint(multipliers) + rounding).max())
+def _best_gain(strategies: StrategySet, gains: Array, sizes: Array, multipliers: Array) -> tuple[float, Array]:
+    """No x in the set has x @ gains above the largest entry of the left side of (P)(i), plus rounding."""
+    heads, pulls = multipliers[:, 0], strategies.spread.pulls(multipliers[:, 1:])
+    rounding = (4 + math.sqrt(len(gains))) * EPSILON * (sizes + np.abs(heads) @ strategies.magnitudes)
+    return float((gains + heads @ strategies.heads + pulls.sum(axis=0) + rounding).max()), pulls
 
 
 def _sum_rounded_up(a: float, b: float) -> float:

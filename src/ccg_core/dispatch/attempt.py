@@ -15,6 +15,7 @@ from ccg_core.dispatch.caller import Caller
 from ccg_core.dispatch.probe import Probe, as_ray, probe
 from ccg_core.linalg.threads import tamed_blas
 from ccg_core.model.game import PLAYERS
+from ccg_core.plugins.backend import SaddleBackend
 from ccg_core.problems.saddle import Candidate, SaddleProblem
 from ccg_core.problems.solutions import Stop
 from ccg_core.reductions.payoff_scale import Frame
@@ -25,6 +26,7 @@ from ccg_core.results.run import Run, Verdict
 
 # A solver's residuals add up over the actions, so it is asked for more than the certificate needs.
 _FIRST_ACCURACY, _SECOND_ACCURACY = 1e-2, 1e-5
+_GAP_ACCURACY = 0.25
 _UNIT_IN_STEPS = 8
 # Payoffs further than this many units from the centre are outliers.
 _OUTLIER = 1e2
@@ -96,10 +98,13 @@ class Attempt:
         """The frames to show the solver, with the accuracy to ask for as a share of the tolerance."""
         levels = self._reduced.levels
         centre = levels.median
-        reach = levels.reach(centre)
-        unit = min(reach, _UNIT_IN_STEPS * levels.step(centre))
+        reach, step = levels.reach(centre), levels.step(centre)
+        unit = min(reach, _UNIT_IN_STEPS * step)
         outliers = reach > _OUTLIER * unit
-        yield Frame(centre, unit, _OUTLIER if outliers else math.inf), _FIRST_ACCURACY
+        # A saddle backend's accuracy is that of the gap itself, so it needs less to spare.
+        exact = isinstance(self._caller.backend, SaddleBackend) and unit
+        first = _GAP_ACCURACY * step / unit if exact else _FIRST_ACCURACY
+        yield Frame(centre, unit, _OUTLIER if outliers else math.inf), first
         if outliers:
             yield Frame(centre, reach), _SECOND_ACCURACY
         elif self._reply.stop == Stop.LIMIT:

@@ -54,7 +54,9 @@ class WorkingSet:
         uniform = np.full(whole.size, 1 / whole.size)
         means, spreads = whole.heads @ uniform, row_norms(whole.spread.tails(uniform))
         near: Mask = means - spreads < _NEAR * (np.abs(whole.heads) @ uniform + spreads)
-        return self._can_bind & (near | whole.equality)
+        guess: Mask = self._can_bind & (near | whole.equality)
+        # Hiding a minority saves less than the second solve that it risks.
+        return guess if 2 * guess.sum() <= self._can_bind.sum() else self._can_bind
 
     def _subset(self) -> StrategySet:
         return self._whole if self._kept.all() else self._whole.subset(np.flatnonzero(self._kept))

@@ -39,14 +39,18 @@ class ConstraintReport:
 
 
 def report_constraints(
-    constraints: Sequence[Constraint], side: ScaledSet, mix: Array, multipliers: Array, sign: int, proof: Certificate
+    constraints: Sequence[Constraint],
+    side: ScaledSet,
+    mix: Array,
+    heads: Array,
+    pulls: Array,
+    sign: int,
+    proof: Certificate,
 ) -> tuple[ConstraintReport, ...]:
-    """`sign` is 1 for the row player and -1 for the column player. The multipliers are in payoff units."""
+    """`sign` is 1 for the row player and -1 for the column player. The multipliers' `heads` are in payoff units."""
     if not constraints:
         return ()
-    heads = multipliers[:, 0]
-    shifts = side.set.spread.pulls(multipliers[:, 1:] / np.where(heads > 0, heads, 1)[:, None])
-    shifts = frozen(shifts * side.units[:, None])
+    shifts = frozen(pulls / np.where(heads > 0, heads, 1)[:, None] * side.units[:, None])
     numbers = zip((side.set.magnitudes @ mix).tolist(), heads.tolist(), side.units.tolist(), strict=True)
     states = slacks_and_probabilities(constraints, side, mix)
     reports = []

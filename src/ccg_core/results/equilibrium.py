@@ -80,6 +80,10 @@ def equilibrium_from(reduced: ReducedGame, measured: Measured, backend: str) -> 
     if not proof.certified:
         raise AssertionError("an Equilibrium needs a certified candidate")
     x, y = frozen(found.row_strategy), frozen(found.column_strategy)
-    row = report_constraints(game.row_constraints, reduced.row, x, found.row_multipliers, 1, proof)
-    column = report_constraints(game.column_constraints, reduced.column, y, found.column_multipliers, -1, proof)
+    row = report_constraints(
+        game.row_constraints, reduced.row, x, found.row_multipliers[:, 0], measured.row_pulls, 1, proof
+    )
+    column = report_constraints(
+        game.column_constraints, reduced.column, y, found.column_multipliers[:, 0], measured.column_pulls, -1, proof
+    )
     return Equilibrium(measured.value, x, y, proof, row, column, backend, game.row_actions, game.column_actions)

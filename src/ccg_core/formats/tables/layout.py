@@ -14,7 +14,7 @@ from ccg_core.model.labels import Labelled, Labels, as_labels
 
 # Top left cells that announce a header and a label column, even if the labels are numbers.
 _CORNER = re.compile(
-    r"|unnamed: 0|index|rows?|actions?|strateg(?:y|ies)|labels?|names?|id|year|date|.+\\.+", re.IGNORECASE
+    r"|unnamed: 0|index|rows?|actions?|strateg(?:y|ies)|labels?|names?|idx?|year|date|.+\\.+", re.IGNORECASE
 )
 _TOTAL = re.compile(r"(?:grand |row |column )?(?:totals?|sum|average)", re.IGNORECASE)
 _SAY_HEADER = "the option `header` (--header or --no-header)"
@@ -144,7 +144,7 @@ def _has_labels(body: list[Row], corner: str | None) -> bool:
     if (corner is not None and _CORNER.fullmatch(corner)) or all(map(is_text, column)):
         return True
     like_index = len(column) > 1 and _counts(column, (0,) if corner is None else (0, 1))
-    if like_index or (corner is not None and _progresses(column)):
+    if like_index or (corner is not None and (_progresses(column) or (len(column) > 4 and _rises(column)))):
         raise InvalidGameError(f"the first column could be an index or payoffs; say which with {_SAY_LABELS}")
     return False
 
