@@ -1,4 +1,5 @@
 import pickle
+import warnings
 
 import numpy as np
 import pytest
@@ -47,6 +48,7 @@ INDEFINITE = np.array([[1.0, 2], [2, 1]])
         ({"distribution": "cauchy"}, "give scale"),
         ({"sense": "=="}, "sense must be"),
         ({"sense": "<"}, "did you mean '<='"),
+        ({"covariance": None, "factor": [[1e300], [0]]}, "overflows"),
         ({"bound": 10**400}, "change its units"),
     ],
 )
@@ -104,6 +106,13 @@ def test_a_game_is_immutable_even_after_a_pickle(paper):
     for array in (game.payoff, game.row_constraints[0].mean, game.row_constraints[0].covariance):
         with pytest.raises(ValueError, match="read-only"):
             array[0] = 0
+
+
+@pytest.mark.parametrize("unit", [1e-290, 1e290])
+def test_extreme_units_give_no_warning_and_the_same_value(unit):
+    extreme = chance(mean=[unit, 0], covariance=None, factor=[[unit], [0]], bound=unit)
+    with warnings.catch_warnings(action="error"):
+        assert solve(Game(np.multiply(PAYOFF, unit), [extreme])).value / unit == pytest.approx(0.6466493, abs=1e-5)
 
 
 def test_a_mean_that_meets_its_bound_but_for_rounding_is_feasible():

@@ -2,6 +2,8 @@
 
 from __future__ import annotations
 
+import math
+
 import numpy as np
 
 from ccg_core.linalg.arrays import Array, row_norms
@@ -19,8 +21,9 @@ def relative_margins(strategies: StrategySet, mix: Array) -> Array:
 
 
 def violation(margins: Array) -> float:
-    """The worst of some relative margins, as a number from 0 up."""
-    return abs(float(margins.min(initial=0.0)))
+    """The worst of some relative margins, as a number from 0 up. One that overflowed counts as broken."""
+    worst = float(margins.min(initial=0.0))
+    return math.inf if math.isnan(worst) else abs(worst)
 
 
 def into_cones(strategies: StrategySet, multipliers: Array) -> Array:

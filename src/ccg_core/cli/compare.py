@@ -50,7 +50,7 @@ def compare(
     as_json: bool,
     as_csv: bool,
 ) -> int:
-    """Run several backends on each game, and judge them by their certificates."""
+    """Run several backends and judge their certificates."""
     options.one_format(as_json, as_csv)
     chosen = comparing.chosen_backends(options.split_specs(backends) or None)
     done: list[tuple[str, Comparison]] = []

@@ -19,7 +19,7 @@ from ccg_core.plugins.registry import current_registry
 @reporting
 @options.as_json
 def plugins(out: Output, *, as_json: bool) -> int:
-    """List the backends and distributions, and any plugin that was left out."""
+    """List the backends, distributions and faulty plugins."""
     registry = current_registry()
     backends, laws, errors = [], [], []
     for plugin in registry.plugins:

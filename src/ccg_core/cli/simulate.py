@@ -36,7 +36,7 @@ def simulate(
     confidence: float | None,
     as_json: bool,
 ) -> int:
-    """Solve a game, then count how often each chance constraint holds in random draws."""
+    """Count how often each constraint holds in random draws."""
     loaded = options.at_confidence(load(game), confidence)
     found = solve_reduced(reduce_game(loaded), backend, settings)
     result = simulation.simulate(loaded, found, distribution=distribution, draws=draws, seed=seed)

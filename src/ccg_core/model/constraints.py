@@ -228,6 +228,8 @@ class ChanceConstraint(_Checked):
         law = distribution if isinstance(distribution, Distribution) else current_registry().distribution(distribution)
         deviation = standard_deviation(law, len(self.mean)) if self._spread.key == "covariance" else 1.0
         k = safety_factor(law, level, len(self.mean)) / deviation
+        if k * float(self._spread.root.norms.max()) > 1e300:
+            raise InvalidGameError(f"{self._spread.key} times the safety factor {k:.3g} overflows; change its units")
         self._set(distribution=law, confidence=level, safety_factor=k, _law_deviation=deviation)
 
     def _reordered(self, order: Indices, labels: Labels) -> Self:

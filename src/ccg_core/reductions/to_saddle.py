@@ -17,6 +17,7 @@ from ccg_core.reductions.payoff_scale import PayoffLevels
 
 # One huge coefficient may shrink a constraint's typical ones by at most this much.
 _MAX_SHRINK = 1e3
+_LEAST_UNIT = 1e-292  # dividing by less would overflow
 
 
 @dataclass(frozen=True, eq=False)
@@ -66,7 +67,7 @@ def reduce_constraints(constraints: Sequence[Constraint], size: int) -> ScaledSe
     sizes.sort(axis=1)
     largest, typical = sizes[:, -1], sizes[:, size // 2]
     units = np.where(typical > 0, np.minimum(largest, _MAX_SHRINK * typical), largest)
-    units[units == 0] = 1
+    units = np.where(units > 0, np.maximum(units, _LEAST_UNIT), 1.0)
 
     spread = FactorBatch(factors, frozen(safety / units), size)
     units *= [-1.0 if c.sense == "<=" else 1.0 for c in constraints]
