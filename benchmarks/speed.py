@@ -75,16 +75,25 @@ def measure(make, seed, name):
     return Timing(median(times), value, peak_megabytes(), games.input_bytes(arrays) / 1e6)
 
 
+def ours_twice(make, seed):
+    settings = {"ours": {}, "one thread": ONE_THREAD}
+    return [(name, in_fresh_process(measure, make, seed, "ours", environment=env)) for name, env in settings.items()]
+
+
 def run_case(name, seeds):
     """For each route a Timing: the median time over the seeds, and the highest peak."""
     make, rivals = CASES[name]
     timings = {}
     for seed in range(seeds):
-        found = {route: in_fresh_process(measure, make, seed, route) for route in ("ours", *rivals)}
-        found["one thread"] = in_fresh_process(measure, make, seed, "ours", environment=ONE_THREAD)
-        for route, timing in found.items():
-            if timing.value is not None and abs(timing.value - found["ours"].value) > 2e-5:
-                sys.exit(f"{name}, seed {seed}: {route} gives {timing.value}, we give {found['ours'].value}")
+        found = ours_twice(make, seed)
+        value, brief = found[0][1].value, found[0][1].seconds < 1
+        for turn, route in enumerate(rivals):
+            found.append((route, in_fresh_process(measure, make, seed, route)))
+            if brief and turn % 3 == 0:  # a burst of noise would swamp one short measurement
+                found += ours_twice(make, seed)
+        for route, timing in found:
+            if timing.value is not None and abs(timing.value - value) > 2e-5:
+                sys.exit(f"{name}, seed {seed}: {route} gives {timing.value}, we give {value}")
             timings.setdefault(route, []).append(timing)
     return {
         route: Timing(median(t.seconds for t in runs), None, max(t.peak for t in runs), runs[0].input)

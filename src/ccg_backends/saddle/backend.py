@@ -35,8 +35,14 @@ class Saddle(SaddleBackend):
     def solve(self, problem: SaddleProblem, limits: Limits) -> SaddleSolution:
         if self.options:
             raise TypeError(f"saddle has no native options, but got {', '.join(self.options)}")
-        with tamed_blas(problem.payoff.size + 32 * sum(problem.payoff.shape)), np.errstate(all="ignore"):
+        with tamed_blas(_typical_entries(problem)), np.errstate(all="ignore"):
             return _run(problem, limits)
+
+
+def _typical_entries(problem: SaddleProblem) -> int:
+    """Threads pay only on large square matrices, not on a lopsided game's tall ones."""
+    shorter, longer = sorted(problem.payoff.shape)
+    return shorter**2 + 32 * min(longer, 100)
 
 
 def _run(problem: SaddleProblem, limits: Limits) -> SaddleSolution:

@@ -30,7 +30,9 @@ def into_cones(strategies: StrategySet, multipliers: Array) -> Array:
     """A copy with each head raised to the norm of its tail, if it was below."""
     cleaned = multipliers.copy()
     heads = cleaned[:, 0]
-    np.maximum(heads, row_norms(cleaned[:, 1:]), out=heads, where=~strategies.equality)
+    # They are in payoff units, whose squares may overflow or vanish.
+    sizes = np.abs(cleaned).max(axis=1, initial=np.finfo(float).tiny)
+    np.maximum(heads, sizes * row_norms(cleaned[:, 1:] / sizes[:, None]), out=heads, where=~strategies.equality)
     return cleaned
 
 

@@ -68,11 +68,9 @@ class FactorBatch:
 
     def gram_rows(self, x: Array) -> Array:
         """Row k is T_k'T_k x."""
-        rows = np.zeros((len(self.factors), self.size))
+        rows, scales = np.zeros((len(self.factors), self.size)), (self.weights**2).tolist()
         for k, factor in self._live:
-            rows[k] = factor.gram_times(x)
-        rows *= self.weights[:, None]
-        rows *= self.weights[:, None]
+            factor.add_gram_times(x, scales[k], rows[k])
         return rows
 
     def gram(self, coefficients: Array) -> Array:

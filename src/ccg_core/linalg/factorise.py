@@ -8,7 +8,7 @@ from __future__ import annotations
 
 import numpy as np
 from scipy import sparse
-from scipy.linalg import eigh, issymmetric, lapack, qr
+from scipy.linalg import eigh, lapack, qr
 
 from ccg_core.errors import InvalidGameError
 from ccg_core.linalg.arrays import EPSILON, Array, Indices, Sparse
@@ -25,7 +25,7 @@ _LARGEST_DENSE_BLOCK = 4000
 def factorise_definite(matrix: Array) -> CholeskyFactor | None:
     """The factor of a matrix that is exactly symmetric and clearly definite; None for any other. Keeps no view."""
     variances = matrix.diagonal()
-    if not (variances.min() > 0 and issymmetric(matrix)):
+    if not (variances.min() > 0 and (matrix == matrix.T).all()):
         return None
     by_columns = matrix.T if matrix.flags.c_contiguous else matrix
     with tamed_blas(matrix.size):

@@ -34,9 +34,9 @@ class Factor(ABC):
     def with_zero_row(self) -> Factor:
         """The factor for one more action, which has no spread."""
 
-    def gram_times(self, x: Array) -> Array:
-        """FF'x."""
-        return self.times(self.transpose_times(x))
+    def add_gram_times(self, x: Array, scale: float, out: Array) -> None:
+        """Add scale * FF'x to the contiguous vector `out`."""
+        out += scale * self.times(self.transpose_times(x))
 
     def to_dense(self) -> Array:
         """F as an array."""
@@ -76,9 +76,8 @@ class CholeskyFactor(Factor):
         product: Array = blas.dtpmv(self.size, self._packed, x, 1, 0, 1, 1)
         return product
 
-    def gram_times(self, x: Array) -> Array:
-        product: Array = blas.dspmv(self.size, 1.0, self.packed_matrix, x, 1, 0, 0.0, None, 1, 0, 1)
-        return product
+    def add_gram_times(self, x: Array, scale: float, out: Array) -> None:
+        blas.dspmv(self.size, scale, self.packed_matrix, x, 1, 0, 1.0, out, 1, 0, 1, 1)
 
     def to_dense(self) -> Array:
         dense: Array = lapack.dtpttr(self.size, self._packed, "L")[0]
