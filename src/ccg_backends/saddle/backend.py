@@ -41,7 +41,7 @@ class Saddle(SaddleBackend):
 
 def _typical_entries(problem: SaddleProblem) -> int:
     """Threads pay only on large square matrices, not on a lopsided game's tall ones."""
-    shorter, longer = sorted(problem.payoff.shape)
+    shorter, longer = sorted((problem.row.size, problem.column.size))
     return shorter**2 + 32 * min(longer, 100)
 
 
