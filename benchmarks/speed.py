@@ -158,8 +158,8 @@ def plot(results, path):
             axes.semilogy(
                 seconds, color=colour, marker=marker, label=label, linestyle="--" if route == "floor" else "-"
             )
-        axes.set_xticks(range(len(TABLE_2)), [", ".join(map(str, size)) for size in TABLE_2], fontsize="small")
-        axes.set(title=f"{kind.capitalize()} games", xlabel="m, n, p, q", xlim=(-0.3, 2.3))
+        axes.set_xticks(range(len(TABLE_2)), [f"{m} by {n}\n{p} + {q}" for m, n, p, q in TABLE_2], fontsize="small")
+        axes.set(title=f"{kind.capitalize()} games", xlabel="Actions and constraints", xlim=(-0.3, 2.3))
         axes.spines[["top", "right"]].set_visible(False)
         axes.grid(axis="y", color="0.92")
     figure.axes[0].set_ylabel("Seconds")

@@ -107,13 +107,20 @@ def test_ctrl_c_stops_an_isolated_command_and_its_children(tmp_path):
 
 def test_ctrl_c_reaches_the_caller_from_inside_each_real_solver(backend):
     script = f"""
-import os, signal, threading, ccg_core as ccg
+import os, signal, threading, time, ccg_core as ccg
 signal.signal(signal.SIGINT, signal.default_int_handler)
 game = ccg.generate_game("binding", 70, 70, 30, 30)
+def press():
+    for _ in range(200):  # aim at the set-up of a solver that runs in a helper thread
+        if threading.active_count() > 2:
+            break
+        time.sleep(0.001)
+    time.sleep(0.015)
+    os.kill(os.getpid(), signal.SIGINT)
 try:
     ccg.solve(ccg.Game([[1]]), "{backend}")  # loads the solver
-    threading.Timer(0.03, os.kill, (os.getpid(), signal.SIGINT)).start()
-    for _ in range(20):
+    threading.Thread(target=press).start()
+    for _ in range(40):
         ccg.solve(game, "{backend}")
 except KeyboardInterrupt:
     print("interrupted")

@@ -2,12 +2,14 @@
 
 from __future__ import annotations
 
+import math
 import threading
 import time
 from typing import Any
 
 import numpy as np
 
+from ccg_backends.interrupts import run_until_ctrl_c
 from ccg_backends.ipopt.smoothing import SmoothedProblem
 from ccg_core.plugins import ConicBackend, ConicProblem, ConicSolution, Limits, SaddleProblem, Stop
 
@@ -55,14 +57,20 @@ class Ipopt(ConicBackend):
         return 10
 
     def solve(self, problem: ConicProblem, limits: Limits) -> ConicSolution:
+        deadline = time.perf_counter() + (math.inf if limits.time_limit is None else limits.time_limit)
+        smoothed = _Timed(problem, deadline)
+        # cyipopt drops a KeyboardInterrupt raised in some callbacks, so they run in a thread that never gets one.
+        return run_until_ctrl_c(
+            lambda: self._continuation(smoothed, limits, bool(problem.second_order)), smoothed.cancel
+        )
+
+    def _continuation(self, smoothed: _Timed, limits: Limits, curved: bool) -> ConicSolution:
         import cyipopt
 
-        started = time.perf_counter()
-        smoothed = _Timed(problem, None if limits.time_limit is None else started + limits.time_limit)
         z = np.zeros(len(smoothed.lower))
         warm: dict[str, Any] = {}
         best = None
-        for smoothing in _smoothings(limits.tolerance, curved=bool(problem.second_order)):
+        for smoothing in _smoothings(limits.tolerance, curved=curved):
             smoothed.smoothing = smoothing
             budget = _STAGE_ITERATIONS if limits.max_iterations is None else limits.max_iterations - smoothed.iterations
             options = {**_stage_options(smoothing, min(budget, 2**31 - 1), warm=bool(warm)), **self.options}
@@ -102,14 +110,17 @@ class Ipopt(ConicBackend):
 class _Timed(SmoothedProblem):
     """Counts iterations and keeps the deadline, since Ipopt 3.11 has no wall-clock limit."""
 
-    def __init__(self, problem: ConicProblem, deadline: float | None) -> None:
+    def __init__(self, problem: ConicProblem, deadline: float) -> None:
         super().__init__(problem)
         self._deadline = deadline
         self.iterations = 0
 
+    def cancel(self) -> None:
+        self._deadline = -math.inf
+
     def intermediate(self, mode: int, iteration: int, *_: Any) -> bool:
         self.iterations += iteration > 0
-        return self._deadline is None or time.perf_counter() < self._deadline
+        return time.perf_counter() < self._deadline
 
 
 def _smoothings(tolerance: float, *, curved: bool) -> list[float]:
