@@ -7,6 +7,7 @@ from typing import Any
 from ccg_core.errors import InvalidGameError
 from ccg_core.extras import require
 from ccg_core.model.game import PLAYERS, Game, axis_of, require_game
+from ccg_core.reductions.payoff_scale import Frame
 from ccg_core.reductions.to_saddle import reduce_game
 
 __all__ = ["strategy_constraints", "worst_case_payoff"]
@@ -39,8 +40,8 @@ def worst_case_payoff(game: Game, player: str, mix: Any) -> Any:
     reduced = reduce_game(_checked(game, player, mix))
     axis = axis_of(player)
     opponent = reduced.side(PLAYERS[1 - axis]).set
-    centre = reduced.levels.median
-    unit = (reduced.levels.reach(centre) or 1.0) * (1 if axis else -1)
+    frame = Frame.spanning(reduced.levels)
+    centre, unit = frame.centre, frame.unit if axis else -frame.unit
     payoff = (game.payoff - centre) / unit
     gains = (payoff if axis else payoff.T) @ mix  # the opponent's, for each of their actions
 

@@ -17,7 +17,7 @@ from ccg_core.linalg.threads import tamed_blas
 from ccg_core.model.game import PLAYERS
 from ccg_core.plugins.backend import SaddleBackend
 from ccg_core.problems.saddle import Candidate, SaddleProblem
-from ccg_core.problems.solutions import Stop
+from ccg_core.problems.solutions import ANSWERED, Stop
 from ccg_core.reductions.payoff_scale import Frame
 from ccg_core.reductions.to_saddle import ReducedGame
 from ccg_core.reductions.working_set import WorkingSet
@@ -106,7 +106,7 @@ class Attempt:
         first = _GAP_ACCURACY * step / unit if exact else _FIRST_ACCURACY
         yield Frame(centre, unit, _OUTLIER if outliers else math.inf), first
         if outliers:
-            yield Frame(centre, reach), _SECOND_ACCURACY
+            yield Frame.spanning(levels), _SECOND_ACCURACY
         elif self._reply.stop == Stop.LIMIT:
             yield Frame(centre, unit, swapped=True), _FIRST_ACCURACY
             return
@@ -129,7 +129,7 @@ class Attempt:
             found = frame.restore(reply.candidate)
             x, y = found.row_strategy, found.column_strategy
             with self._tamed_blas:
-                if reply.stop not in (Stop.SOLVED, Stop.INACCURATE) or not (row.grow(x) | column.grow(y)):
+                if reply.stop not in ANSWERED or not (row.grow(x) | column.grow(y)):
                     return reply, Candidate(
                         x, y, row.restore(found.row_multipliers), column.restore(found.column_multipliers)
                     )

@@ -14,7 +14,7 @@ from ccg_core.errors import InvalidGameError
 from ccg_core.linalg.arrays import Array, Indices
 from ccg_core.model.constraints import ChanceConstraint, Constraint, display_name
 from ccg_core.problems.saddle import StrategySet
-from ccg_core.problems.solutions import Stop
+from ccg_core.problems.solutions import ANSWERED
 from ccg_core.reductions.margin_game import margin_game
 from ccg_core.reductions.to_saddle import ReducedGame, reduce_constraints
 from ccg_core.results.conflict import Conflict
@@ -41,7 +41,7 @@ def lacks_interior(strategies: StrategySet, callers: Sequence[Caller]) -> bool:
     question = margin_game(strategies.subset(np.flatnonzero(unequal | strategies.equality)), keep_equalities=True)
     for caller in callers:
         reply = caller(question.problem, 1e-10)
-        if reply.candidate is not None and reply.stop in (Stop.SOLVED, Stop.INACCURATE):
+        if reply.candidate is not None and reply.stop in ANSWERED:
             mix = onto_simplex(question.restore(reply.candidate)[0])
             return mix is not None and bool(abs(strategies.margins(mix)[unequal].min()) <= _THIN)
     return False

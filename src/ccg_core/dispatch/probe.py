@@ -12,7 +12,7 @@ from ccg_core.certificate.feasibility import ROUNDING, into_cones, proves_empty,
 from ccg_core.dispatch.caller import Caller
 from ccg_core.linalg.arrays import Array
 from ccg_core.problems.saddle import StrategySet
-from ccg_core.problems.solutions import Stop
+from ccg_core.problems.solutions import ANSWERED
 from ccg_core.reductions.margin_game import margin_game
 
 _ACCURACIES = (1e-9, 1e-13)
@@ -43,7 +43,7 @@ def probe(strategies: StrategySet, callers: Iterable[Caller]) -> Probe:
             if reply.candidate is None:
                 break
             weights, multipliers = question.restore(reply.candidate)
-            mix = onto_simplex(weights) if reply.stop in (Stop.SOLVED, Stop.INACCURATE) else None
+            mix = onto_simplex(weights) if reply.stop in ANSWERED else None
             if mix is not None:
                 depth = float(strategies.margins(mix).min())
             if found := as_ray(strategies, multipliers) or _point_near(strategies, weights):

@@ -34,10 +34,9 @@ def conic_form(game: Game, program: str = "P") -> ConicForm:
     if program not in ("P", "D"):
         raise InvalidGameError(unknown("program", program, ("P", "D")))
     reduced = reduce_game(require_game(game))
-    centre = reduced.levels.median
-    frame = Frame(centre, reduced.levels.reach(centre) or 1.0, swapped=program == "D")
+    frame = Frame.spanning(reduced.levels, swapped=program == "D")
     return ConicForm(
-        primal_program(frame.apply(reduced.problem)).problem, centre, -frame.unit if frame.swapped else frame.unit
+        primal_program(frame.apply(reduced.problem)).problem, frame.centre, -frame.unit if frame.swapped else frame.unit
     )
 
 

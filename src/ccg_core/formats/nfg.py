@@ -9,13 +9,13 @@ from typing import NoReturn
 import numpy as np
 
 from ccg_core.errors import InvalidGameError, brief
+from ccg_core.formats.fractions import fraction_in
 from ccg_core.linalg.arrays import EPSILON, Array
 from ccg_core.model.game import Game
 from ccg_core.model.labels import Labels
 
 _TOKEN = re.compile(r'"(?:\\"|[^"])*+"|[{}"]|[^\s{}",]++')
 _DECIMAL = re.compile(r"[+-]?(?:[0-9]++\.?[0-9]*+|\.[0-9]++)(?:[eE][+-]?[0-9]++)?")
-_FRACTION = re.compile(r"([+-]?[0-9]{1,300})/(?!0+$)([0-9]{1,300})")
 _COUNT = re.compile(r"[0-9]{1,18}")
 
 
@@ -117,10 +117,10 @@ class _Tokens:
     def number(self) -> float:
         if _DECIMAL.fullmatch(self.current):
             return float(self._advance())
-        if not (fraction := _FRACTION.fullmatch(self.current)):
+        if (fraction := fraction_in(self.current)) is None:
             self.refuse("a payoff")
         self._advance()
-        return int(fraction[1]) / int(fraction[2])
+        return fraction
 
     def strategies(self) -> tuple[int, Labels | None]:
         if self.current != "{":

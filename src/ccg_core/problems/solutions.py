@@ -30,6 +30,10 @@ class Stop(StrEnum):
     FAILED = "failed"
 
 
+# The stops whose vectors claim to be at or near the optimum.
+ANSWERED = (Stop.SOLVED, Stop.INACCURATE)
+
+
 @dataclass(frozen=True, kw_only=True, eq=False)
 class Solution:
     """What every answer holds. `solve_seconds` is the solver's own time, if it reports one."""

@@ -54,6 +54,11 @@ class Frame:
     clip: float = math.inf
     swapped: bool = False
 
+    @classmethod
+    def spanning(cls, levels: PayoffLevels, *, swapped: bool = False) -> Frame:
+        """The frame that puts every payoff between -1 and 1."""
+        return cls(levels.median, levels.reach(levels.median) or 1.0, swapped=swapped)
+
     def apply(self, problem: SaddleProblem) -> SaddleProblem:
         payoff = problem.payoff - self.centre
         payoff /= self.unit or 1.0

@@ -21,15 +21,13 @@ from ccg_core.model.game import PLAYERS, Game
 from ccg_core.plugins.backend import Backend, ConicBackend, SaddleBackend
 from ccg_core.problems.conic import ConicProblem
 from ccg_core.problems.saddle import SaddleProblem
-from ccg_core.problems.solutions import ConicSolution, Limits, Stop
+from ccg_core.problems.solutions import ANSWERED, ConicSolution, Limits, Stop
 from ccg_core.quiet import captured, diverted
 from ccg_core.reductions.to_conic import primal_program
 from ccg_core.reductions.to_saddle import reduce_game
 from ccg_core.results.run import Run
 from ccg_core.testing import known_problems as known
 from ccg_core.testing.checks import Check, NotApplicableError, Suite, expect, run_check
-
-_ANSWERED = (Stop.SOLVED, Stop.INACCURATE)
 
 
 def check_backend(backend: str | Backend) -> list[Check]:
@@ -81,12 +79,12 @@ def _expect_near(found: Any, wanted: list[float], what: str) -> None:
 
 def _optimum(make: Callable[[], known.KnownOptimum], backend: ConicBackend) -> None:
     case = make()
-    _expect_near(_solved(backend, case.problem, _ANSWERED).primal, case.primal, "primal vector")
+    _expect_near(_solved(backend, case.problem, ANSWERED).primal, case.primal, "primal vector")
 
 
 def _dual_signs(backend: ConicBackend) -> None:
     for case in (known.linear_program(), known.cone_program(), known.cone_tip()):
-        _expect_near(_solved(backend, case.problem, _ANSWERED).dual, case.dual, "dual w (cost + matrix' w = 0)")
+        _expect_near(_solved(backend, case.problem, ANSWERED).dual, case.dual, "dual w (cost + matrix' w = 0)")
 
 
 def _infeasible(backend: ConicBackend) -> None:

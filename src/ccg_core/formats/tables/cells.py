@@ -9,6 +9,7 @@ from dataclasses import dataclass
 import numpy as np
 
 from ccg_core.errors import InvalidGameError, brief
+from ccg_core.formats.fractions import fraction_in
 from ccg_core.linalg.arrays import Array
 
 _MISSING = re.compile(
@@ -16,7 +17,6 @@ _MISSING = re.compile(
 )
 _CURRENCY = "$€£¥"
 _GAPS = "[ '\u2019\xa0\u2009\u202f]"
-_FRACTION = re.compile(r"([+-]?[0-9]{1,300})/(?!0+$)([0-9]{1,300})")
 _PLAIN_ROW = re.compile(r"[0-9eE+\-.,]*")
 _DOT_GROUPED = re.compile(r"[+-]?[1-9][0-9]{0,2}\.[0-9]{3}")
 _SPELLINGS = {
@@ -44,8 +44,8 @@ def number_in(cell: str, decimal: str) -> float | None:
         text = "-" + text[1:-1]
     sign = text[:1] if text.startswith(("+", "-")) else ""
     text = sign + text[len(sign) :].strip(_CURRENCY + " \xa0")
-    if fraction := _FRACTION.fullmatch(text):
-        return int(fraction[1]) / int(fraction[2])
+    if (fraction := fraction_in(text)) is not None:
+        return fraction
     if not _SPELLINGS[decimal].fullmatch(text):
         return None
     return float(re.sub(f"[^0-9eE+\\-{decimal}]", "", text).replace(",", "."))
