@@ -31,6 +31,7 @@ class Clarabel(ConicBackend):
     """Options are attributes of clarabel.DefaultSettings, such as Clarabel(direct_solve_method="faer")."""
 
     name = "clarabel"
+    silent = True
     requires = "clarabel"
     install_hint = "pip install clarabel"
 

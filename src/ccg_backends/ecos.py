@@ -30,6 +30,7 @@ class Ecos(ConicBackend):
     """Options are keyword arguments of ecos.solve, such as Ecos(feastol=1e-9)."""
 
     name = "ecos"
+    silent = True
     requires = "ecos"
     install_hint = "pip install 'chance-constrained-games[ecos]'"
 

@@ -7,6 +7,7 @@ import io
 import os
 import sys
 import threading
+from collections import deque
 from collections.abc import Iterator
 from contextlib import contextmanager
 from contextvars import ContextVar
@@ -25,8 +26,27 @@ class _Switch:
         target = self.stream if (sink := _sink.get()) is None else sink
         return len(text) if target is None else target.write(text)
 
+    def flush(self) -> None:
+        if self.stream is not None:
+            self.stream.flush()
+
     def __getattr__(self, name: str) -> Any:
         return getattr(self.stream, name)
+
+
+# print() holds no reference of its own to sys.stdout, so a switch that another thread may still be writing to
+# must outlive its use.
+_switches: deque[_Switch] = deque(maxlen=256)
+
+
+def _switch_for(stream: Any) -> _Switch:
+    switch = next((known for known in _switches if known.stream is stream), None)
+    if switch is None:
+        switch = _Switch(stream)
+    else:
+        _switches.remove(switch)
+    _switches.appendleft(switch)
+    return switch
 
 
 @contextmanager
@@ -38,7 +58,7 @@ def captured(sink: io.StringIO) -> Iterator[None]:
         _users += 1
         for name in ("stdout", "stderr"):
             if not isinstance(stream := getattr(sys, name), _Switch):
-                setattr(sys, name, _Switch(stream))
+                setattr(sys, name, _switch_for(stream))
     try:
         yield
     finally:

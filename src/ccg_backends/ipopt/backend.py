@@ -47,6 +47,7 @@ class Ipopt(ConicBackend):
     """Options are IPOPT's own, such as Ipopt(mu_strategy="adaptive")."""
 
     name = "ipopt"
+    silent = True
     requires = "cyipopt"
     install_hint = (
         "install the system Ipopt (Debian: apt-get install coinor-libipopt-dev pkg-config libblas-dev "

@@ -25,6 +25,7 @@ class Saddle(SaddleBackend):
     """The structured interior-point method. It has no native options."""
 
     name = "saddle"
+    silent = True
 
     def version(self) -> str:
         return importlib.metadata.version("chance-constrained-games")

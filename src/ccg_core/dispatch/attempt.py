@@ -40,9 +40,9 @@ class Attempt:
         self._caller = caller
         self._best: Measured | None = None
         self._reply = Reply()
-        self._tamed_blas = tamed_blas(max(reduced.game.shape) ** 2)
+        self._entries = max(reduced.game.shape) ** 2
         presolve = caller.settings.presolve
-        with self._tamed_blas:
+        with tamed_blas(self._entries):
             self._row = WorkingSet(reduced.row.set, presolve=presolve)
             self._column = WorkingSet(reduced.column.set, presolve=presolve)
         self._limited_by_user = caller.settings.max_iterations is not None or bool(caller.backend.options)
@@ -53,7 +53,7 @@ class Attempt:
         with np.errstate(all="ignore"):
             verdict = self._search()
             best, caller, label = self._best, self._caller, self._caller.backend.label
-            with self._tamed_blas:
+            with tamed_blas(self._entries):
                 equilibrium = equilibrium_from(self._reduced, best, label) if best and verdict == "solved" else None
         if verdict == "infeasible":
             best = None
@@ -128,7 +128,7 @@ class Attempt:
                 return reply, None
             found = frame.restore(reply.candidate)
             x, y = found.row_strategy, found.column_strategy
-            with self._tamed_blas:
+            with tamed_blas(self._entries):
                 if reply.stop not in ANSWERED or not (row.grow(x) | column.grow(y)):
                     return reply, Candidate(
                         x, y, row.restore(found.row_multipliers), column.restore(found.column_multipliers)
@@ -136,7 +136,7 @@ class Attempt:
 
     def _certifies(self, candidate: Candidate, reply: Reply) -> bool:
         """Judge the candidate, and keep it if it is the best so far."""
-        with self._tamed_blas:
+        with tamed_blas(self._entries):
             measured = judge(self._reduced, candidate, self._caller.settings.tolerance)
         if measured is None:
             return False

@@ -49,7 +49,7 @@ def call_here(backend: Backend, problem: SaddleProblem, limits: Limits) -> Reply
     printed = io.StringIO()
     started = time.perf_counter()
     try:
-        with nullcontext() if backend.options.get("verbose") else captured(printed):
+        with captured(printed) if _may_print_unasked(backend) else nullcontext():
             reply = _call(backend, problem, limits)
     except KeyboardInterrupt:
         raise
@@ -61,6 +61,11 @@ def call_here(backend: Backend, problem: SaddleProblem, limits: Limits) -> Reply
         reply = replace(reply, solve_seconds=time.perf_counter() - started)
     output = printed.getvalue()
     return replace(reply, output=output[-KEPT_OUTPUT:]) if output else reply
+
+
+def _may_print_unasked(backend: Backend) -> bool:
+    """A subclass may print where its parent does not, so only the class's own word counts."""
+    return not (backend.options.get("verbose") or vars(type(backend)).get("silent"))
 
 
 def _call(backend: Backend, problem: SaddleProblem, limits: Limits) -> Reply:

@@ -26,6 +26,7 @@ class Backend:
     requires: ClassVar[str | None] = None
     install_hint: ClassVar[str] = ""
     keeps_time_limit: ClassVar[bool] = True  # False leaves the limit to isolation
+    silent: ClassVar[bool] = False  # True spares the process the capture of sys.stdout; it is not inherited
     options: Mapping[str, Any] = MappingProxyType({})
 
     def __init__(self, **options: Any) -> None:

@@ -6,7 +6,7 @@ import importlib.metadata
 import io
 import threading
 from collections.abc import Collection, Iterator, Mapping
-from contextlib import contextmanager
+from contextlib import contextmanager, nullcontext
 from contextvars import ContextVar
 from dataclasses import dataclass
 from types import MappingProxyType
@@ -70,7 +70,7 @@ class Registry:
             if not isinstance(packages, bool) and package not in packages:
                 continue
             try:
-                with captured(io.StringIO()):
+                with nullcontext() if package == _OWN_PACKAGE else captured(io.StringIO()):
                     self._add(announced_by(entry.load()), entry.name, package, version)
             except KeyboardInterrupt:
                 raise

@@ -3,9 +3,10 @@
 from __future__ import annotations
 
 import io
+import re
 import warnings
-from collections.abc import Sequence
-from contextlib import closing
+from collections.abc import Iterator, Sequence
+from contextlib import closing, contextmanager, suppress
 from typing import Any
 
 from ccg_core.errors import InvalidGameError, describe, unknown
@@ -21,7 +22,7 @@ def split_workbook(data: bytes, options: TableOptions) -> list[Row]:
     open_archive(data, "xlsx").close()
     budget = ValueBudget(len(data), "its cells")
     try:
-        with warnings.catch_warnings(action="ignore"):  # about styles and extensions, which do not matter here
+        with _without_openpyxl_warnings():
             name, rows, formulas = _only_sheet(data, options, budget)
             if formulas:
                 with closing(_open(data, results=True)) as book:
@@ -62,6 +63,22 @@ def join_workbook(rows: Sequence[Sequence[str | float]]) -> bytes:
         sheet.append([cell(value) for value in row])
     book.save(out := io.BytesIO())
     return out.getvalue()
+
+
+@contextmanager
+def _without_openpyxl_warnings() -> Iterator[None]:
+    """They are about styles and extensions, which do not matter here.
+
+    `catch_warnings` would swap the whole process's filters, and overlapping threads would restore the wrong ones.
+    """
+    own_filter: Any = ("ignore", None, UserWarning, re.compile("openpyxl"), 0)
+    filters: Any = warnings.filters
+    filters.insert(0, own_filter)
+    try:
+        yield
+    finally:
+        with suppress(ValueError):  # another thread has reset the filters
+            filters.remove(own_filter)
 
 
 def _open(data: bytes, *, results: bool) -> Any:
