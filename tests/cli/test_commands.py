@@ -5,16 +5,10 @@ import subprocess
 import sys
 
 import pytest
-from click.testing import CliRunner
 
 from ccg_core import Game, generate_game, load_game, save_game
-from ccg_core.cli import main
 
-from support import DATA, PAPER, PAYOFF, chance, environment, fake_package, hear_ctrl_c, python, strict_json
-
-
-def ccg(*arguments):
-    return CliRunner().invoke(main, list(map(str, arguments)), catch_exceptions=False)
+from support import DATA, PAPER, PAYOFF, ccg, chance, environment, fake_package, hear_ctrl_c, python, strict_json
 
 
 def test_solve_shows_the_value_bounds_strategies_and_constraints():

@@ -9,8 +9,10 @@ import time
 from pathlib import Path
 
 import numpy as np
+from click.testing import CliRunner
 
 from ccg_core import ChanceConstraint, Game
+from ccg_core.cli import main
 
 ROOT = Path(__file__).resolve().parents[2]
 DATA = ROOT / "tests/data"
@@ -48,6 +50,10 @@ def random_parts(seed, m=5, n=6):
 
 def assemble(payoff, row, column):
     return Game(payoff, [ChanceConstraint(**keys) for keys in row], [ChanceConstraint(**keys) for keys in column])
+
+
+def ccg(*arguments):
+    return CliRunner().invoke(main, list(map(str, arguments)), catch_exceptions=False)
 
 
 def environment(*paths):

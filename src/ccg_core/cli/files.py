@@ -11,7 +11,6 @@ import click
 from ccg_core.cli import options
 from ccg_core.cli.equilibrium_view import show_bounds
 from ccg_core.cli.output import Output, reporting
-from ccg_core.errors import InvalidGameError
 from ccg_core.formats.cbf import export_cbf
 from ccg_core.formats.documents.writing import document_of, with_lists
 from ccg_core.formats.game_files import save_game
@@ -36,8 +35,6 @@ def convert(
     """
     game = load(source)
     if drop_constraints:
-        if Path(source).resolve() == Path(target).resolve():
-            raise InvalidGameError("--drop-constraints would overwrite the only copy of them; choose another TARGET")
         game = game.replace(row_constraints=(), column_constraints=())
     if Path(target).suffix.lower() == ".cbf":
         export_cbf(game, target, program)

@@ -13,6 +13,7 @@ from contextlib import ExitStack, contextmanager, redirect_stdout, suppress
 from typing import Any, TextIO, TypeVar
 
 from ccg_core.errors import GameError, InfeasibleGameError, InvalidGameError, NotCertifiedError
+from ccg_core.formats.disk import protecting_inputs
 from ccg_core.quiet import diverted
 from ccg_core.results.outcome import Outcome
 from ccg_core.results.tabular import cell_text, csv_lines, printable
@@ -113,7 +114,7 @@ def reporting(command: Callable[..., int]) -> Callable[..., None]:
 
     @functools.wraps(command)
     def wrapper(**arguments: Any) -> None:
-        with _exclusive_stdout() as stream, warnings.catch_warnings():
+        with _exclusive_stdout() as stream, warnings.catch_warnings(), protecting_inputs():
             warnings.showwarning = lambda message, *_, **__: note(f"Warning: {message}")
             out = Output(stream)
             try:

@@ -2,6 +2,7 @@
 
 from __future__ import annotations
 
+import os
 from contextlib import closing
 from functools import partial
 from pathlib import Path
@@ -13,10 +14,13 @@ from ccg_core.cli.equilibrium_view import show_equilibrium
 from ccg_core.cli.output import Output, exit_code, note, reporting
 from ccg_core.dispatch.settings import Settings
 from ccg_core.dispatch.solving import outcome_of
-from ccg_core.errors import InvalidGameError
+from ccg_core.errors import InvalidGameError, located
+from ccg_core.formats.disk import require_not_an_input
 from ccg_core.formats.result_files import save_result
 from ccg_core.model.game import Game
 from ccg_core.studies.batches import stream_outcomes
+
+_SPREADSHEET_SUFFIXES = {".csv", ".tsv", ".tab", ".xlsx", ".xlsm", ".xls", ".ods"}
 
 
 @click.command()
@@ -52,14 +56,14 @@ def solve(
         raise InvalidGameError(
             "--output saves one game's result, without --csv or --scheduler; redirect --json instead"
         )
-    if output and Path(output).resolve() == Path(games[0]).resolve():
-        raise InvalidGameError("--output would overwrite the game")
 
     def source(path: str) -> Game:
         return options.at_confidence(load(path), confidence)
 
     if len(games) == 1 and not as_csv and not scheduler:
         game = source(games[0])
+        if output:
+            _require_fit_for_a_result(Path(output))
         outcome = outcome_of(game, backend, settings, isolate=isolate)
         if as_json:
             out.json(outcome.to_dict())
@@ -95,3 +99,10 @@ def solve(
         if message := row.get("message"):
             note(message if message.startswith(row["game"]) else f"{row['game']}: {message}")
     return exit_code(row["status"] for row in rows)
+
+
+def _require_fit_for_a_result(path: Path) -> None:
+    with located(f"--output {path}"):
+        require_not_an_input(path)
+        if {path.suffix.lower(), Path(os.path.realpath(path)).suffix.lower()} & _SPREADSHEET_SUFFIXES:
+            raise InvalidGameError("a result is JSON, but this names a table; use .json, or redirect --csv for a table")
