@@ -17,6 +17,7 @@ from ccg_core.errors import InvalidGameError
 from ccg_core.formats.game_files import load_game
 from ccg_core.formats.tables.options import TableOptions
 from ccg_core.model.game import Game
+from ccg_core.plugins.specs import split_outside_brackets
 from ccg_core.studies.batches import DEFAULT_WINDOW
 from ccg_core.studies.executors import dask_cluster, local_processes
 
@@ -98,7 +99,14 @@ def executor_for(jobs: int, scheduler: str | None) -> tuple[AbstractContextManag
 
 def split_specs(texts: Iterable[str]) -> list[str]:
     """Split "a,b:x=1,y=2,c" into a, b and c: a comma starts another name unless a parameter follows it."""
-    return [spec for text in texts for spec in re.split(r",(?![^,:]*=)", text) if spec]
+    specs: list[str] = []
+    for text in texts:
+        for i, part in enumerate(filter(None, split_outside_brackets(text))):
+            if i and re.match("[^:]*=", part):
+                specs[-1] += f",{part}"
+            else:
+                specs.append(part)
+    return specs
 
 
 def one_format(as_json: bool, as_csv: bool) -> None:

@@ -97,7 +97,10 @@ class ChanceConstraint(_Checked):
     `samples`, a row for each observation of a, serve only `breach_rate`; `from_samples` estimates from them.
     """
 
-    _keys = ("name", "sense", "bound", "confidence", "distribution", "mean", "covariance", "scale", "factor", "samples")
+    _keys = (
+        *("name", "sense", "bound", "confidence", "distribution", "safety_factor"),
+        *("mean", "covariance", "scale", "factor", "samples"),
+    )
     mean: Array
     confidence: float
     distribution: Distribution

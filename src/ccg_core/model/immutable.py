@@ -8,6 +8,8 @@ import numpy as np
 from scipy import sparse
 
 from ccg_core.linalg.arrays import frozen
+from ccg_core.plugins.distribution import Distribution
+from ccg_core.plugins.specs import same_law
 
 
 class Immutable:
@@ -47,4 +49,4 @@ def _same(a: Any, b: Any) -> bool:
         return bool(sparse.issparse(a) and sparse.issparse(b) and a.shape == b.shape and not (a != b).nnz)
     if isinstance(a, np.ndarray) or isinstance(b, np.ndarray):
         return type(a) is type(b) and np.array_equal(a, b)
-    return bool(a == b)
+    return same_law(a, b) if isinstance(a, Distribution) else bool(a == b)

@@ -3,6 +3,7 @@
 from __future__ import annotations
 
 import dataclasses
+import inspect
 from abc import ABC, abstractmethod
 from typing import Any, ClassVar
 
@@ -42,7 +43,10 @@ class Distribution(ABC):
         return None if draws is None else draws[:, 0]
 
     def parameters(self) -> dict[str, Any]:
-        """The keyword arguments that rebuild this law; a game file stores them."""
-        if not dataclasses.is_dataclass(self):
-            return {}
-        return {field.name: getattr(self, field.name) for field in dataclasses.fields(self) if field.init}
+        """The keyword arguments that rebuild this law; a game file stores them.
+
+        By default they are the dataclass's fields, or the attributes named like the constructor's arguments.
+        """
+        if dataclasses.is_dataclass(self):
+            return {field.name: getattr(self, field.name) for field in dataclasses.fields(self) if field.init}
+        return {key: vars(self)[key] for key in inspect.signature(type(self)).parameters if key in vars(self)}

@@ -7,6 +7,8 @@ import json
 from collections.abc import Mapping
 from typing import Any
 
+import numpy as np
+
 from ccg_core.errors import InvalidGameError, brief, unknown
 from ccg_core.plugins.distribution import Distribution
 
@@ -19,7 +21,7 @@ def parse_spec(spec: object, kind: str) -> tuple[str, dict[str, Any]]:
         raise InvalidGameError(f'a {kind} is a name, or a "name" with parameters, or an instance; not {brief(spec)}')
     name, _, rest = spec.partition(":")
     parameters = {}
-    for pair in filter(None, rest.split(",")):
+    for pair in filter(None, split_outside_brackets(rest)):
         key, equals, text = pair.partition("=")
         if not equals:
             raise InvalidGameError(f"{kind} {brief(spec)}: write each parameter as key=value")
@@ -27,10 +29,22 @@ def parse_spec(spec: object, kind: str) -> tuple[str, dict[str, Any]]:
     return name.strip(), parameters
 
 
+def split_outside_brackets(text: str) -> list[str]:
+    """Split at the commas that are not inside a list."""
+    parts, depth = [""], 0
+    for character in text:
+        depth += (character in "[(") - (character in "])")
+        if character == "," and depth <= 0:
+            parts.append("")
+        else:
+            parts[-1] += character
+    return parts
+
+
 def build_distribution(law: type[Distribution], parameters: Mapping[str, Any]) -> Distribution:
     """Call the class, and turn what can go wrong into a message about the law."""
     try:
-        return law(**parameters)
+        return law(**{key: _as_declared(value, law, key) for key, value in parameters.items()})
     except Exception as error:
         accepted = inspect.signature(law).parameters
         strangers = [unknown("parameter", key, accepted) for key in parameters if key not in accepted]
@@ -63,14 +77,49 @@ def distribution_label(law: Distribution) -> str:
     def text(value: Any) -> str:
         if isinstance(value, Distribution):
             return distribution_label(value)
+        if isinstance(value, list | tuple | np.ndarray) and getattr(value, "ndim", 1):
+            return f"[{','.join(map(text, value))}]"
         return f"{value:g}" if isinstance(value, float) else getattr(value, "__name__", str(value))
 
     parameters = ",".join(f"{key}={text(value)}" for key, value in law.parameters().items() if value is not None)
     return f"{law.name}:{parameters}" if parameters else law.name
 
 
+def same_law(one: Distribution, other: Distribution) -> bool:
+    """Equality for laws, which need not define it: one class and equal parameters, in any kind of sequence."""
+    return type(one) is type(other) and plain_data(one.parameters()) == plain_data(other.parameters())
+
+
+def plain_data(value: Any) -> Any:
+    """The value with lists for all its tuples and arrays."""
+    if isinstance(value, Distribution):
+        return [type(value), plain_data(value.parameters())]
+    if isinstance(value, Mapping):
+        return {key: plain_data(item) for key, item in value.items()}
+    if isinstance(value, np.ndarray | np.generic):
+        return value.tolist()
+    return [plain_data(item) for item in value] if isinstance(value, list | tuple) else value
+
+
+def _as_declared(value: Any, law: type[Distribution], key: str) -> Any:
+    """Files and text hold only lists. The parameter's annotation or default says if it wants a tuple or an array."""
+    if not isinstance(value, list) or (parameter := inspect.signature(law).parameters.get(key)) is None:
+        return value
+    declared = f"{parameter.annotation} {type(parameter.default)}".lower()
+    if "ndarray" in declared:
+        return np.array(value)
+    return _as_tuples(value) if "tuple" in declared else value
+
+
+def _as_tuples(value: Any) -> Any:
+    return tuple(map(_as_tuples, value)) if isinstance(value, list) else value
+
+
 def _literal(text: str) -> Any:
+    spelt = text.lower() if text in ("True", "False") else text
+    if text.startswith("("):
+        spelt = text.replace(",)", ")").replace("(", "[").replace(")", "]")
     try:
-        return json.loads(text.lower() if text in ("True", "False") else text)
+        return json.loads(spelt)
     except (ValueError, RecursionError):
         return text
