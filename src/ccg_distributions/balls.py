@@ -9,13 +9,13 @@ from scipy import special
 
 from ccg_core import InvalidGameError
 from ccg_core.plugins import Distribution, current_registry
+from ccg_distributions.far_tails import log_tail, safety_factor_at
 from ccg_distributions.mixtures import Normal
 from ccg_distributions.moments import MomentSet
 from ccg_distributions.numerics import find_root, integrate, where_it_falls_to
 from ccg_distributions.parameters import require_above
 
 _NORMAL = Normal()
-_LEAST_LOG_RISK = -700.0
 
 
 @dataclass(frozen=True)
@@ -49,29 +49,34 @@ class KullbackLeibler(Ball):
     name = "kl"
 
     def safety_factor(self, risk: float, dimension: int) -> float:
-        if risk and self.radius:
+        if not (risk and self.radius):
+            return self.centre.safety_factor(risk, dimension)
 
-            def excess(log_nominal: float) -> float:
-                return _divergence(risk, math.exp(log_nominal)) - self.radius
+        def excess(log_nominal: float) -> float:
+            return _divergence(risk, log_nominal) - self.radius
 
-            if excess(_LEAST_LOG_RISK) < 0:
-                risk = 0.0
-            elif excess(math.log(risk)) < 0:
-                risk = math.exp(find_root(excess, _LEAST_LOG_RISK, math.log(risk)))
-        return self.centre.safety_factor(risk, dimension)
+        # The divergence is above risk * (log(risk) - log_nominal) - 1.
+        low, high = math.log(risk) - (self.radius + 2) / risk, math.log(risk)
+        return safety_factor_at(self.centre, find_root(excess, low, high) if excess(high) < 0 else high, dimension)
 
-    def tail_probability(self, threshold: float, dimension: int) -> float:
+    def tail_probability(self, threshold: float, dimension: int) -> float | None:
         nominal = self._nominal_tail(threshold, dimension)
-        if not (nominal and self.radius):
+        if not self.radius or nominal == 1:
             return nominal
-        if _divergence(1.0, nominal) <= self.radius:
+        log_nominal = log_tail(self.centre, nominal, threshold, dimension)
+        if log_nominal is None or log_nominal == -math.inf:
+            return None if log_nominal is None else 0.0
+        if _divergence(1.0, log_nominal) <= self.radius:
             return 1.0
-        return find_root(lambda risk: _divergence(risk, nominal) - self.radius, nominal, 1.0)
+        if _divergence(nominal, log_nominal) >= self.radius:  # a radius below rounding
+            return nominal
+        return find_root(lambda risk: _divergence(risk, log_nominal) - self.radius, nominal, 1.0)
 
 
-def _divergence(true: float, nominal: float) -> float:
+def _divergence(true: float, log_nominal: float) -> float:
     """Between two coins."""
-    return float(special.rel_entr(true, nominal) + special.rel_entr(1 - true, 1 - nominal))
+    heads = float(special.xlogy(true, true)) - true * log_nominal
+    return heads + float(special.xlog1py(1 - true, -true) - special.xlog1py(1 - true, -math.exp(log_nominal)))
 
 
 @dataclass(frozen=True)

@@ -11,10 +11,11 @@ from numpy.typing import NDArray
 from scipy import special
 
 from ccg_core.plugins import Distribution
+from ccg_distributions.far_tails import FarTail, log_incomplete_beta
 from ccg_distributions.parameters import require_above
 
 
-class NormalMixture(Distribution):
+class NormalMixture(Distribution, FarTail):
     """A standard normal vector times one random deviation. Sampling that way tests the quantiles independently."""
 
     @abstractmethod
@@ -38,6 +39,9 @@ class Normal(NormalMixture):
 
     def tail_probability(self, threshold: float, dimension: int) -> float:
         return math.erfc(threshold / math.sqrt(2)) / 2
+
+    def _log_far_tail(self, threshold: float, dimension: int) -> float:
+        return float(special.log_ndtr(-threshold))
 
     def _deviations(self, count: int, rng: np.random.Generator) -> NDArray[np.float64]:
         return np.ones(count)
@@ -64,6 +68,10 @@ class StudentT(NormalMixture):
     def tail_probability(self, threshold: float, dimension: int) -> float:
         return float(special.stdtr(self.df, -threshold))
 
+    def _log_far_tail(self, threshold: float, dimension: int) -> float:
+        log_x = -float(np.logaddexp(0, 2 * math.log(threshold) - math.log(self.df)))
+        return log_incomplete_beta(self.df / 2, 0.5, log_x) - math.log(2)
+
     def _deviations(self, count: int, rng: np.random.Generator) -> NDArray[np.float64]:
         return np.sqrt(self.df / rng.chisquare(self.df, count))
 
@@ -83,6 +91,9 @@ class Cauchy(NormalMixture):
 
     def tail_probability(self, threshold: float, dimension: int) -> float:
         return math.atan2(1, threshold) / math.pi
+
+    def _log_far_tail(self, threshold: float, dimension: int) -> float:
+        return -math.log(math.pi * threshold)
 
     def _deviations(self, count: int, rng: np.random.Generator) -> NDArray[np.float64]:
         return 1 / np.abs(rng.standard_normal(count))
@@ -106,6 +117,9 @@ class Laplace(NormalMixture):
         tail = math.exp(-abs(threshold)) / 2
         return tail if threshold >= 0 else 1 - tail
 
+    def _log_far_tail(self, threshold: float, dimension: int) -> float:
+        return -threshold - math.log(2)
+
     def _deviations(self, count: int, rng: np.random.Generator) -> NDArray[np.float64]:
         return np.sqrt(rng.exponential(2, count))
 
@@ -124,6 +138,9 @@ class Logistic(NormalMixture):
 
     def tail_probability(self, threshold: float, dimension: int) -> float:
         return float(special.expit(-threshold))
+
+    def _log_far_tail(self, threshold: float, dimension: int) -> float:
+        return -threshold
 
     def _deviations(self, count: int, rng: np.random.Generator) -> NDArray[np.float64]:
         # Twice a Kolmogorov variable.

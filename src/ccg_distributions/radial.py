@@ -13,6 +13,7 @@ from scipy import special
 
 from ccg_core import InvalidGameError
 from ccg_core.plugins import Distribution
+from ccg_distributions.far_tails import FarTail, log_incomplete_beta
 from ccg_distributions.numerics import integrate, where_it_falls_to
 from ccg_distributions.parameters import require_above
 
@@ -109,7 +110,7 @@ class ExponentialPower(RadialByQuantiles):
 
 
 @dataclass(frozen=True)
-class PearsonII(Radial):
+class PearsonII(Radial, FarTail):
     """Density proportional to (1 - |z|^2)^exponent in the unit ball. It is bounded, so confidence 1 is allowed."""
 
     name = "pearson-ii"
@@ -129,6 +130,10 @@ class PearsonII(Radial):
     def _upper_tail(self, threshold: float, dimension: int) -> float:
         shape = self.exponent + (dimension + 1) / 2
         return float(special.betainc(shape, shape, max(0.0, 1 - threshold) / 2))
+
+    def _log_far_tail(self, threshold: float, dimension: int) -> float:
+        shape = self.exponent + (dimension + 1) / 2
+        return log_incomplete_beta(shape, shape, math.log((1 - threshold) / 2)) if threshold < 1 else -math.inf
 
     def _radii(self, count: int, dimension: int, rng: np.random.Generator) -> NDArray[np.float64]:
         return np.sqrt(rng.beta(dimension / 2, self.exponent + 1, count))

@@ -87,3 +87,28 @@ def test_wasserstein(centre, reference, risk):
     masses, distances = np.diff(reference.cdf(edges)), k - (edges[1:] + edges[:-1]) / 2
     moved = -linprog(-masses, [masses * distances], [0.01], bounds=(0, 1)).fun
     assert reference.sf(k) + moved == pytest.approx(risk, rel=1e-3)
+
+
+@pytest.mark.parametrize(
+    ("centre", "log_tail"),
+    [
+        ("normal", lambda k: -k * k / 2 - np.log(k * np.sqrt(2 * np.pi)) + np.log1p(-(k**-2))),
+        ("laplace", lambda k: -k - np.log(2)),
+        ("logistic", lambda k: -k),
+        ("student-t:df=200", lambda k: stats.t(200).logpdf(k) + np.log(k / 200)),
+    ],
+)
+def test_kl_in_the_far_tail(centre, log_tail):
+    """The centre's own risk is about exp(-10,000), which no float holds."""
+    law, risk = KullbackLeibler(0.01, centre), 1e-6
+    k = law.safety_factor(risk, 3)
+    assert risk * (np.log(risk) - log_tail(k)) + (1 - risk) * np.log1p(-risk) == pytest.approx(0.01, rel=1e-9)
+    assert law.tail_probability(k, 3) == pytest.approx(risk, rel=1e-9)
+
+
+def test_kl_says_when_its_centre_cannot_go_so_far():
+    law = KullbackLeibler(0.01, "exponential-power:beta=2")
+    assert law.tail_probability(50, 3) is None
+    with pytest.raises(ValueError, match="cannot compute"):
+        law.safety_factor(1e-6, 3)
+    assert KullbackLeibler(0.01, "uniform-ellipsoid").safety_factor(1e-6, 3) == 1
