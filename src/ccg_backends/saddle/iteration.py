@@ -12,7 +12,8 @@ from ccg_core.plugins import Candidate, SaddleProblem
 
 _START_GAP = 0.3
 _BOUNDARY_SHARE = 0.97  # nearer than this, cones lose their centring and later steps shorten
-# Below this gap the system is so ill-conditioned that a step needs refining.
+# The system's condition grows as the gap falls, and with the square of the multipliers, which are large on a thin
+# set. Below these ratios of the two, a step needs refining, and the factorisation needs pivoting.
 _REFINE_BELOW = 1e-7
 _PIVOT_BELOW = 1e-10
 
@@ -56,10 +57,11 @@ class Iterate:
         """Take one step and return its length, which is 0 if none could be taken."""
         first, second = self._first, self._second
         gap = self.complementarity()
+        conditioning = gap / max(first.z[:, 0].max(initial=1.0), second.z[:, 0].max(initial=1.0)) ** 2
         first.linearise()
         second.linearise()
         try:
-            system = factorise(first, second, self._cost, careful=gap < _PIVOT_BELOW)
+            system = factorise(first, second, self._cost, careful=conditioning < _PIVOT_BELOW)
         except SingularSystemError:
             return 0.0
         costs = self._cost @ second.x, -(first.x @ self._cost)
@@ -73,7 +75,7 @@ class Iterate:
         one, two = direction(0.0, None, None)
         length = 1 / max(1.0, first.reach(one), second.reach(two))
         one, two = direction((1 - length) ** 2 * gap / (first.degree + second.degree), one, two)
-        if gap < _REFINE_BELOW:
+        if conditioning < _REFINE_BELOW:
             self._refine(system, one, two)
         length = _BOUNDARY_SHARE / max(_BOUNDARY_SHARE, first.reach(one), second.reach(two))
         if not np.isfinite(length + one.x.sum() + two.x.sum() + one.z_scaled.sum() + two.z_scaled.sum()):
