@@ -47,6 +47,13 @@ class Case:
     offset: float
     rows: dict
     empty: list
+    tolerance: float = 1e-6
+
+    @property
+    def ordinary(self):
+        """Whether it must be solved without caveats. A singular matrix in a thin set may need one."""
+        rows = [row for side in self.rows.values() for row in side]
+        return not any(row.keys.get("form") in ("singular", "sparse") for row in rows)
 
     def fault(self, equilibrium=None, empty=()):
         """What is wrong with an answer, or None."""

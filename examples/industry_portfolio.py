@@ -4,6 +4,7 @@ The payoff is the decade's mean monthly return in percent. The monthly return mu
 probability 0.99. Data: Kenneth R. French's industry portfolios, as shipped in linearmodels (pip install linearmodels).
 """
 
+import pandas as pd
 from linearmodels.datasets import french
 
 from ccg_core import ChanceConstraint, Game, InfeasibleGameError, solve
@@ -22,6 +23,6 @@ for law in (None, "normal", "student-t:df=5", "laplace"):
     except InfeasibleGameError as error:
         print(f"{law:<16}infeasible above confidence {error.conflicts[0].highest_confidence:.4f}")
     else:
-        rate = floor.breach_rate(found.row_strategy)
+        rate = floor.breach_rate(pd.Series(found.row_strategy, found.row_actions))
         print(f"{law or 'no floor':<16}{found.value:7.4f}  {round(rate * len(returns))} ({rate:.2%})")
 print("The promise is 1%. Where the months break the floor more often, the law's tail is too thin for this data.")

@@ -3,12 +3,13 @@
 This module, `ccg_core.plugins`, `ccg_core.testing` and `ccg_core.bridges.cvxpy` are the public surface.
 """
 
-from ccg_core.certificate.bounds import Certificate
+from ccg_core.certificate.record import Certificate
 from ccg_core.dispatch.comparing import cross_check
 from ccg_core.dispatch.solving import solve
 from ccg_core.errors import (
     BackendUnavailableError,
     GameError,
+    GameWarning,
     InfeasibleGameError,
     InvalidGameError,
     NotCertifiedError,
@@ -45,6 +46,7 @@ __all__ = [
     "FactorModel",
     "Game",
     "GameError",
+    "GameWarning",
     "InfeasibleGameError",
     "InvalidGameError",
     "LinearConstraint",

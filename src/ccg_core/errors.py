@@ -1,11 +1,14 @@
-"""The errors that the package raises, and the wording they share."""
+"""The errors and warnings that the package raises, and the wording they share."""
 
 from __future__ import annotations
 
 import difflib
 import reprlib
+import sys
+import warnings
 from collections.abc import Iterable, Iterator, Sequence
 from contextlib import contextmanager
+from types import FrameType
 from typing import Any
 
 _SHORT = reprlib.Repr()  # never walks the whole of a huge value
@@ -47,6 +50,19 @@ class NotCertifiedError(GameError):
     def __init__(self, message: str, attempts: Sequence[Any] = ()) -> None:
         super().__init__(message)
         self.attempts = tuple(attempts)
+
+
+class GameWarning(UserWarning):
+    """Input was used, but may not mean what it was taken to mean. The message says how to settle it."""
+
+
+def warn(message: str) -> None:
+    """Issue a GameWarning from the user's own line, however deep in the package it arises."""
+    frame: FrameType | None = sys._getframe()
+    level = 1
+    while frame is not None and frame.f_globals.get("__name__", "").startswith(("ccg_core", "contextlib")):
+        frame, level = frame.f_back, level + 1
+    warnings.warn(message, GameWarning, stacklevel=level)
 
 
 @contextmanager

@@ -54,9 +54,7 @@ def game_under(law):
 
 
 @pytest.mark.parametrize("suffix", [".json", ".yaml", ".toml", ".npz"])
-@pytest.mark.parametrize(
-    "law", [Wide(3), Widest((1, 3), np.ones(1)), Widest(np.array([1.0, 2.0]), np.array([1, 0.5]))], ids=repr
-)
+@pytest.mark.parametrize("law", [Wide(3), Widest((1, 3), np.ones(1)), Widest(np.array([1.0, 2.0]), np.array([1, 0.5]))])
 def test_parameters_come_back(tmp_path, law, suffix):
     save_game(game_under(law), tmp_path / f"game{suffix}")
     loaded = load_game(tmp_path / f"game{suffix}")

@@ -1,6 +1,7 @@
 import signal
 import subprocess
 import sys
+import time
 from concurrent.futures import ThreadPoolExecutor
 
 import psutil
@@ -169,3 +170,20 @@ def test_unavailable_backends_give_their_hint(paper):
     report = cross_check(paper, [Missing(), Saddle()])
     assert report.unavailable == {"missing": "pip install something"}
     assert not report.agree  # one run alone
+
+
+def test_one_time_limit_is_shared_between_backends(paper):
+    def giving_up(name):
+        def solve(self, problem, limits):
+            offered.append(limits.time_limit)
+            time.sleep(0.05)
+            raise RuntimeError("no luck")
+
+        return type("GivingUp", (Faulty,), {"name": name, "solve": solve})()
+
+    offered, registry = [], Registry(discover=False)
+    for name in ("first", "second"):
+        registry.register(giving_up(name))
+    with registry.activate(), pytest.raises(NotCertifiedError):
+        solve(paper, time_limit=1000)
+    assert offered[1] <= offered[0] - 0.05 == 999.95

@@ -4,7 +4,9 @@ import numpy as np
 import pytest
 from scipy import stats
 
+from ccg_backends import Clarabel
 from ccg_core import Game, InfeasibleGameError, LinearConstraint, NotCertifiedError, generate_game, solve
+from ccg_core.plugins import ConicSolution, Registry, Stop
 
 from support import PAYOFF, chance
 
@@ -75,3 +77,46 @@ def test_a_set_at_a_cones_tip_is_solved(rank, backend):
     hedged = Game(payoff, [chance(mean=np.zeros(6), covariance=root @ root.T, bound=0)])
     same = Game(payoff, [linear(None, column, "==", 0) for column in root.T])
     assert solve(hedged, backend).value == pytest.approx(solve(same).value, abs=3e-6)
+
+
+@pytest.mark.parametrize("seed", [287, *range(12)])
+def test_the_highest_confidence_is_accurate_in_mixed_units_and_can_be_used(seed):
+    rng = np.random.default_rng(seed)
+    size = int(rng.integers(2, 12))
+    deviations, risk = 10 ** rng.uniform(-5, 5, size), 10 ** rng.uniform(-7, -0.4)
+    bound = stats.norm.isf(risk) / np.sqrt((deviations**-2).sum())  # the mix of least variance just meets it
+    game = Game(
+        np.eye(size), [chance(mean=np.zeros(size), covariance=deviations**2, bound=bound, confidence=1 - risk / 9)]
+    )
+    level = conflict_in(game).highest_confidence
+    assert 0 < (1 - level) / risk - 1 < 1.1e-7
+    assert solve(game.with_confidence(level)).certificate.certified
+
+
+def test_the_level_in_the_message_can_be_used():
+    game = Game(PAYOFF, [chance(mean=[0, 0], covariance=[1, 1], bound=stats.norm.ppf(0.9123459) / np.sqrt(2))])
+    assert str(conflict_in(game)).endswith("about 0.912345.")
+
+
+@pytest.mark.parametrize("law", ["kl:radius=0.5", "wasserstein:radius=0.3"])
+def test_a_ball_may_need_a_confidence_below_a_half(law):
+    limit = chance(mean=[0, 0], covariance=[1, 1], bound=0.75, distribution=law)
+    conflict = conflict_in(Game(PAYOFF, [limit]))
+    assert not conflict.never_feasible
+    assert limit.replace(confidence=conflict.highest_confidence).safety_factor == pytest.approx(0.75 * 2**0.5, rel=1e-5)
+    assert conflict_in(Game(PAYOFF, [limit.replace(bound=-0.01)])).never_feasible
+
+
+def test_a_conflict_that_could_not_be_narrowed_is_not_called_minimal():
+    class Once(Clarabel):
+        """Answers the first question, and then gives up."""
+
+        def solve(self, problem, limits):
+            calls.append(problem)
+            return super().solve(problem, limits) if len(calls) == 1 else ConicSolution(stop=Stop.FAILED)
+
+    calls, registry = [], Registry(discover=False)
+    registry.register(Once())
+    floors = [linear(name, row, ">=", 0.4) for name, row in zip("abc", np.eye(3), strict=True)]
+    with registry.activate():
+        assert not conflict_in(Game(np.eye(3), floors)).minimal

@@ -112,4 +112,4 @@ def test_short_soak(backend):
 
 def test_auto_settles_every_game_of_a_short_soak():
     tally = soak("auto", {seed: make_case(seed) for seed in range(300)})
-    assert (tally.wrong, tally.uncertified) == ({}, {})
+    assert (tally.wrong, tally.uncertified, tally.doubtful) == ({}, {}, {})

@@ -84,15 +84,17 @@ def test_an_enormous_coefficient_does_not_loosen_its_constraint():
     assert solve(Game([*PAYOFF, [-9, -9]], [cap]), "saddle").value == pytest.approx(-0.25, abs=1e-5)
 
 
+@pytest.mark.parametrize("player", ["row", "column"])
 @pytest.mark.parametrize("seed", range(4))
-def test_presolve_finds_the_constraints_that_bind_late(seed):
+def test_presolve_finds_the_constraints_that_bind_late(seed, player):
     """These are loose at the uniform mix, so the working set starts without them."""
     rng = np.random.default_rng(seed)
     roots = rng.normal(size=(12, 45, 45)) / 7
     row = [
         {"mean": rng.normal(size=45), "factor": root, "sense": "<=", "bound": 0.9, "confidence": 0.9} for root in roots
     ]
-    game = assemble(rng.normal(size=(45, 3)), row, [])
+    payoff = rng.normal(size=(45, 3))
+    game = assemble(payoff, row, []) if player == "row" else assemble(-payoff.T, [], row)
     found = solve(game, "clarabel")
-    assert any(report.binding for report in found.row_constraints)
+    assert any(report.binding for report in found.row_constraints + found.column_constraints)
     assert found.value == pytest.approx(solve(game, "saddle", presolve=False).value, abs=2e-6)

@@ -1,36 +1,100 @@
-"""Cleans a candidate, then measures what is left."""
+"""Finds the best form of a solver's answer that can be proven."""
 
 from __future__ import annotations
 
-from ccg_core.certificate.bounds import Measured, measure
-from ccg_core.certificate.cleaning import into_set, onto_simplex
-from ccg_core.certificate.feasibility import into_cones
+from collections.abc import Iterator
+from dataclasses import replace
+from itertools import zip_longest
+
+import numpy as np
+
+from ccg_core.certificate.bounds import ROUND_TRIP, CentredPayoff, Evidence, Measured, measure
+from ccg_core.certificate.cuts import Multipliers
+from ccg_core.certificate.projection import onto_simplex
+from ccg_core.certificate.repair import AMPLE_ROOM, strictly_inside, up_to_rounding
+from ccg_core.linalg.arrays import Array
 from ccg_core.problems.saddle import Candidate
-from ccg_core.reductions.to_saddle import ReducedGame
+from ccg_core.reductions.to_saddle import ReducedGame, ScaledSet
+
+# The share of the tolerance that moving a mix inside its set may cost.
+_ROOM_SHARE = 0.01
 
 
 def judge(reduced: ReducedGame, candidate: Candidate, tolerance: float) -> Measured | None:
     """The best cleaned form of the candidate, or None if it holds no strategies.
 
-    Solvers leave dust on actions that should have no weight. On an enormous payoff, or an action that a
-    constraint rules out, even dust spoils the proof, so it is swept away if the first try fails.
+    A proof without caveats comes first, and then exact zeros for the actions that are not played.
     """
-    row, column = reduced.row.set, reduced.column.set
-    row_multipliers = into_cones(row, candidate.row_multipliers)
-    column_multipliers = into_cones(column, candidate.column_multipliers)
-    if not reduced.levels.reach(reduced.levels.median):  # constant payoffs: any multiplier only loosens the bounds
-        row_multipliers, column_multipliers = 0 * row_multipliers, 0 * column_multipliers
-    best = None
-    for dust in (0.0, tolerance / 1000, tolerance / 10, tolerance * 10):
-        x, y = onto_simplex(candidate.row_strategy, dust), onto_simplex(candidate.column_strategy, dust)
-        if x is None or y is None:
-            break
-        x, row_margins = into_set(row, x, keep_zeros=dust > 0)
-        y, column_margins = into_set(column, y, keep_zeros=dust > 0)
-        cleaned = Candidate(x, y, row_multipliers, column_multipliers)
-        measured = measure(reduced, cleaned, row_margins, column_margins, tolerance)
-        if measured.certificate.certified:
-            return measured
-        if best is None or measured.shortfall < best.shortfall:
-            best = measured
-    return best
+    x, y = onto_simplex(candidate.row_strategy), onto_simplex(candidate.column_strategy)
+    if x is None or y is None:
+        return None
+    # If the payoffs are constant, any multiplier only loosens the bounds.
+    varied = float(reduced.levels.reach(reduced.levels.median) > 0)
+    row = Multipliers(reduced.row, varied * candidate.row_multipliers)
+    column = Multipliers(reduced.column, varied * candidate.column_multipliers)
+    payoff = CentredPayoff(reduced, x, y)
+    rows = _forms(reduced.row, x, row, payoff.entries @ y, payoff.scale, tolerance)
+    columns = _forms(reduced.column, y, column, -(x @ payoff.entries), payoff.scale, tolerance)
+    del payoff  # it is as large as the game
+
+    tried = [best := _measure(reduced, next(rows), next(columns), tolerance)]
+    later = zip_longest(rows, columns)
+    while any(best.shortfall) and (forms := next(later, None)):
+        new_row, new_column = forms
+        for pair in ((new_row, best.column), (best.row, new_column), (new_row, new_column)):
+            if all(pair) and any(best.shortfall):
+                tried.append(_measure(reduced, *pair, tolerance))
+                best = min(tried, key=lambda measured: measured.shortfall)
+    sure = any(measured.certificate.feasible and not measured.certificate.caveats for measured in tried)
+    return replace(best, improvable=sure and bool(best.certificate.caveats))
+
+
+def _measure(reduced: ReducedGame, row: Evidence, column: Evidence, tolerance: float) -> Measured:
+    """Where rounding could decide, measure the multipliers as a result states them, so that `verify` agrees."""
+    measured = measure(reduced, row, column, tolerance)
+    proof = measured.certificate
+    if not proof.certified or proof.gap + ROUND_TRIP * measured.rounding <= tolerance * proof.scale:
+        return measured
+    row, column = (
+        Evidence(own.standing, Multipliers.from_statement(side, *own.multipliers.statement(exactly=True)))
+        for side, own in ((reduced.row, row), (reduced.column, column))
+    )
+    return measure(reduced, row, column, tolerance)
+
+
+def _forms(
+    side: ScaledSet, mix: Array, multipliers: Multipliers, gains: Array, scale: float, tolerance: float
+) -> Iterator[Evidence]:
+    """One player's mix, cleaned in ever less desirable ways."""
+    gains = gains + multipliers.cut().coefficients
+    trimmed = _trimmed(mix, (gains.max() - gains) / (scale or 1.0), tolerance)
+    price_of_room = float(np.abs(multipliers.heads) @ (side.set.magnitudes @ mix))
+    room = min(AMPLE_ROOM, _ROOM_SHARE * tolerance * scale / price_of_room) if price_of_room > 0 else AMPLE_ROOM
+    for start, keep_zeros in trimmed:
+        if standing := strictly_inside(side, start, room, keep_zeros=keep_zeros):
+            yield Evidence(standing, multipliers)
+    for start, keep_zeros in trimmed:
+        yield Evidence(up_to_rounding(side, start, keep_zeros=keep_zeros), multipliers)
+
+
+def _trimmed(mix: Array, reduced_costs: Array, tolerance: float) -> list[tuple[Array, bool]]:
+    """The mix with different guesses at its unplayed actions set to 0, each with whether its zeros are to stay.
+
+    At a saddle point either an action's weight or its reduced cost is 0, and a solver leaves that one the smaller.
+    Where the multipliers do not show it, as when a constraint rules an action out, smallness alone is tried last.
+    """
+    shares = mix / mix.max()
+    guesses = [
+        shares < reduced_costs,
+        shares < 1e-3 * reduced_costs,
+        None,
+        mix <= tolerance / 10,
+        mix <= 10 * tolerance,
+    ]
+    forms: dict[bytes, tuple[Array, bool]] = {}
+    for unplayed in guesses:
+        if unplayed is None:
+            forms[b""] = mix, False
+        elif (rest := onto_simplex(np.where(unplayed, 0.0, mix))) is not None:
+            forms.setdefault((rest > 0).tobytes(), (rest, True))
+    return list(forms.values())

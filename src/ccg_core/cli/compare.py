@@ -2,13 +2,13 @@
 
 from __future__ import annotations
 
-import math
 from collections.abc import Iterator
 
 import click
 
+from ccg_core.certificate.record import proves_bounds
 from ccg_core.cli import options
-from ccg_core.cli.equilibrium_view import bounds_text, to_tolerance
+from ccg_core.cli.equilibrium_view import bounds_text, show_caveats, to_tolerance
 from ccg_core.cli.output import Output, exit_code, note, reporting
 from ccg_core.dispatch import comparing
 from ccg_core.dispatch.isolation import transport_for
@@ -130,8 +130,7 @@ def _show_one(out: Output, done: list[tuple[str, Comparison]]) -> None:
         out.line(f"Together the runs prove that the value lies in [{lower}, {upper}].")
     for player in report.differing_strategies:
         out.line(f"The {player} strategies differ. Each is certified: an optimal mix need not be unique.")
-    for line in _troubles(report):
-        out.line(line)
+    _show_troubles(out, report, "")
 
 
 def _show_many(out: Output, done: list[tuple[str, Comparison]]) -> None:
@@ -160,13 +159,12 @@ def _show_many(out: Output, done: list[tuple[str, Comparison]]) -> None:
         f"Times are geometric means shifted by {1e3 * SHIFT_SECONDS:g} ms; a failed run costs its game's longest time."
     )
     for path, report in done:
-        for line in _troubles(report):
-            out.line(f"{path}: {line}")
+        _show_troubles(out, report, f"{path}: ")
 
 
 def _answer_row(run: Run) -> list[object]:
     proof = run.certificate
-    if proof is None or not proof.feasible or not math.isfinite(proof.gap):
+    if proof is None or not proves_bounds(proof):
         return [run.backend, run.verdict, None, None, None, proof and f"{proof.violation:.1e}"]
     value = run.equilibrium and to_tolerance(run.equilibrium.value, proof)
     bounds = bounds_text(proof.lower, proof.upper, proof)
@@ -189,11 +187,10 @@ def _conclusion(report: Comparison) -> str:
     )
 
 
-def _troubles(report: Comparison) -> list[str]:
-    return [
-        f"{run.backend} is at fault: it {report.at_fault[run.backend]}."
-        if run.backend in report.at_fault
-        else f"{run.backend} {run.reason}."
-        for run in report.runs
-        if run.backend in report.at_fault or not run.conclusive
-    ]
+def _show_troubles(out: Output, report: Comparison, place: str) -> None:
+    for run in report.runs:
+        if run.backend in report.at_fault:
+            out.line(f"{place}{run.backend} is at fault: it {report.at_fault[run.backend]}.")
+        elif not run.conclusive:
+            out.line(f"{place}{run.backend} {run.reason}.")
+        show_caveats(out, run.certificate.caveats if run.certificate else (), f"{place}{run.backend}: ")

@@ -3,18 +3,20 @@
 from __future__ import annotations
 
 import math
+from collections.abc import Iterable
 from decimal import ROUND_CEILING, ROUND_FLOOR, ROUND_HALF_EVEN, Decimal
 
 import numpy as np
 
-from ccg_core.certificate.bounds import Certificate
+from ccg_core.certificate.record import Certificate, rounded_text
 from ccg_core.cli.output import Output
+from ccg_core.linalg.arrays import Array
+from ccg_core.model.constraints import Constraint, expected_coefficients
 from ccg_core.model.game import PLAYERS, Game
 from ccg_core.results.constraint_report import ConstraintReport
 from ccg_core.results.equilibrium import Equilibrium
 
 _ALL_ACTIONS_UP_TO = 20
-_LEAST_WEIGHT = 5e-7
 
 
 def show_equilibrium(out: Output, game: Game, found: Equilibrium) -> None:
@@ -29,22 +31,38 @@ def show_equilibrium(out: Output, game: Game, found: Equilibrium) -> None:
         out.line()
         out.line(f"{name} ({player} player, {aim})" if name else f"{player.capitalize()} player ({aim})")
         out.line()
-        shown = np.flatnonzero((mix >= _LEAST_WEIGHT) | (len(mix) <= _ALL_ACTIONS_UP_TO))
+        shown = np.flatnonzero((mix > 0) | (len(mix) <= _ALL_ACTIONS_UP_TO))
         labels = game.actions(player)
-        out.table(["Action", ">Weight"], ([labels[i], f"{mix[i]:.6f}"] for i in shown))
+        out.table(
+            ["Action", ">Weight"],
+            ([labels[i], f"{mix[i]:.1e}" if 0 < mix[i] < 5e-7 else f"{mix[i]:.6f}"] for i in shown),
+        )
         if len(shown) < len(mix):
             out.line(f"The other {len(mix) - len(shown)} actions have weight 0.")
         if reports := getattr(found, f"{player}_constraints"):
             out.line()
             out.table(
                 ["Constraint", ">Required", ">Achieved", ">Slack", "Binds", ">Shadow price"],
-                map(_constraint_row, reports),
+                (
+                    _constraint_row(report, constraint, mix, found.certificate)
+                    for report, constraint in zip(reports, game.constraints(player), strict=True)
+                ),
             )
 
 
 def show_bounds(out: Output, proof: Certificate) -> None:
     lower, upper = bounds_text(proof.lower, proof.upper, proof)
-    out.line(f"Proven bounds  [{lower}, {upper}]  (gap {proof.gap:.1e})")
+    out.line(f"Proven bounds  [{lower}, {upper}]  (gap {gap_text(proof.gap)})")
+    show_caveats(out, proof.caveats)
+
+
+def show_caveats(out: Output, caveats: Iterable[str], place: str = "") -> None:
+    for caveat in dict.fromkeys(filter(None, caveats)):
+        out.line(f"{place}Caveat: {caveat}")
+
+
+def gap_text(gap: float) -> str:
+    return f"{float(rounded_text(gap, 2, ROUND_CEILING)):.1e}"
 
 
 def bounds_text(lower: float, upper: float, proof: Certificate) -> tuple[str, str]:
@@ -56,14 +74,16 @@ def to_tolerance(number: float, proof: Certificate, extra_digits: int = 0, round
     """The number to the digits that the tolerance vouches for."""
     allowed = proof.tolerance * proof.scale
     if not allowed or not math.isfinite(allowed + number):
-        return f"{number:.15g}"
+        return rounded_text(number, 15, rounding)
     place = max(math.floor(math.log10(allowed)) - 1 - extra_digits, Decimal(number).adjusted() - 14)
     rounded = Decimal(number).quantize(Decimal(1).scaleb(place), rounding) + 0  # adding 0 drops the sign of -0
     return f"{rounded:f}" if -16 < place < 6 else f"{rounded:e}"
 
 
-def _constraint_row(report: ConstraintReport) -> list[object]:
-    """A binding constraint's slack and a loose one's price are zero but for the solver's last digits."""
+def _constraint_row(report: ConstraintReport, constraint: Constraint, mix: Array, proof: Certificate) -> list[object]:
+    """A slack within the tolerance and a loose constraint's price are zero but for the solver's last digits."""
     achieved = None if report.confidence is None or report.probability is None else f"{report.probability:.6f}"
-    slack, price = (0, report.shadow_price) if report.binding else (report.slack, 0)
+    terms = (np.abs(expected_coefficients(constraint) - constraint.bound) + np.abs(report.adverse_shift)) @ mix
+    slack = 0 if report.binding and abs(report.slack) <= proof.tolerance * terms else report.slack
+    price = report.shadow_price if report.binding else 0
     return [report.name, report.confidence, achieved, f"{slack:.5g}", report.binding, f"{price:.5g}"]

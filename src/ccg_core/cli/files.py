@@ -2,7 +2,6 @@
 
 from __future__ import annotations
 
-from dataclasses import asdict
 from importlib import resources
 from pathlib import Path
 
@@ -86,7 +85,7 @@ def verify(
     """Check a saved result's certificate again, without any solver."""
     proof = verification.verify(options.at_confidence(load(game), confidence), result, tolerance)
     if as_json:
-        out.json({"status": "solved", "certificate": asdict(proof)})
+        out.json({"status": "solved", "certificate": proof.to_dict()})
     else:
         out.line(f"Certified at tolerance {proof.tolerance:g}.")
         show_bounds(out, proof)

@@ -5,6 +5,7 @@ from __future__ import annotations
 import click
 
 from ccg_core.cli import options
+from ccg_core.cli.equilibrium_view import show_caveats
 from ccg_core.cli.output import Output, reporting
 from ccg_core.dispatch.settings import Settings
 from ccg_core.dispatch.solving import solve_reduced
@@ -41,7 +42,7 @@ def simulate(
     found = solve_reduced(reduce_game(loaded), backend, settings)
     result = simulation.simulate(loaded, found, distribution=distribution, draws=draws, seed=seed)
     if as_json:
-        out.json({"status": "solved", "value": found.value, **result.to_dict()})
+        out.json({"status": "solved", "value": found.value, "caveats": found.certificate.caveats, **result.to_dict()})
     elif not result.constraints:
         out.line("The game has no chance constraints, so there is nothing to draw.")
     else:
@@ -54,6 +55,7 @@ def simulate(
         )
         for note in dict.fromkeys(f"{row.distribution}: {row.note}." for row in result.constraints if row.note):
             out.line(note)
+        show_caveats(out, found.certificate.caveats)
     return 0
 
 

@@ -10,7 +10,7 @@ from pathlib import Path
 import click
 
 from ccg_core.cli import options
-from ccg_core.cli.equilibrium_view import show_equilibrium
+from ccg_core.cli.equilibrium_view import gap_text, show_caveats, show_equilibrium
 from ccg_core.cli.output import Output, exit_code, note, reporting
 from ccg_core.dispatch.settings import Settings
 from ccg_core.dispatch.solving import outcome_of
@@ -93,8 +93,10 @@ def solve(
     elif not as_csv:
         out.table(
             ["Game", "Status", ">Value", ">Gap", "Backend"],
-            ([r["game"], r["status"], r["value"], r["gap"] and f"{r['gap']:.1e}", r["backend"]] for r in rows),
+            ([r["game"], r["status"], r["value"], r["gap"] and gap_text(r["gap"]), r["backend"]] for r in rows),
         )
+        for row in rows:
+            show_caveats(out, [row["caveats"]], f"{row['game']}: ")
     for row in rows:
         if message := row.get("message"):
             note(message if message.startswith(row["game"]) else f"{row['game']}: {message}")

@@ -10,7 +10,7 @@ from typing import Any
 import click
 
 from ccg_core.cli import options
-from ccg_core.cli.equilibrium_view import to_tolerance
+from ccg_core.cli.equilibrium_view import show_caveats, to_tolerance
 from ccg_core.cli.output import Output, exit_code, note, reporting
 from ccg_core.dispatch.settings import Settings
 from ccg_core.errors import InvalidGameError, brief, located
@@ -132,6 +132,11 @@ def _show(out: Output, result: Sweep) -> None:
         [*["Distribution"] * laws, f">{result.parameter.capitalize()}", "Status", ">Value", *strategies],
         map(row, result.points),
     )
+    for point in result.points:
+        law = f" under {point.distribution}" if laws else ""
+        show_caveats(
+            out, point.equilibrium.certificate.caveats if point.equilibrium else (), f"At {point.level:.15g}{law}: "
+        )
     explained: dict[tuple[str | None, str], SweepPoint] = {}
     for point in result.points:
         explained.setdefault((point.distribution, point.status), point)

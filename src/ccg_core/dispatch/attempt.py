@@ -26,7 +26,7 @@ from ccg_core.results.run import Run, Verdict
 
 # A solver's residuals add up over the actions, so it is asked for more than the certificate needs.
 _FIRST_ACCURACY, _SECOND_ACCURACY = 1e-2, 1e-5
-_GAP_ACCURACY = 0.25
+_GAP_ACCURACY = 0.1  # setting the unplayed actions to 0 widens the gap several times
 _UNIT_IN_STEPS = 8
 # Payoffs further than this many units from the centre are outliers.
 _OUTLIER = 1e2
@@ -82,17 +82,27 @@ class Attempt:
             if candidate is None:
                 break
             rays = self._rays(candidate) if reply.stop != Stop.SOLVED else {}
-            if not rays and self._certifies(candidate, reply):
-                return "solved"
+            if not rays:
+                self._judge(candidate, reply)
+            if self._certified:
+                if not (self._best and self._best.improvable):
+                    break
+                continue
             if rays or not self.probes:
                 self.probes = {player: rays.get(player) or self._probe(player) for player in PLAYERS}
             if self._empty_players():
                 return "infeasible"
             if self._caller.exhausted or (reply.stop == Stop.LIMIT and self._limited_by_user):
                 break
+        if self._certified:
+            return "solved"
         if self._reply.fault:
             return "unavailable" if self._reply.unavailable else "failed"
         return "not-certified"
+
+    @property
+    def _certified(self) -> bool:
+        return self._best is not None and self._best.certificate.certified
 
     def _plan(self) -> Iterator[tuple[Frame, float]]:
         """The frames to show the solver, with the accuracy to ask for as a share of the tolerance."""
@@ -134,24 +144,21 @@ class Attempt:
                         x, y, row.restore(found.row_multipliers), column.restore(found.column_multipliers)
                     )
 
-    def _certifies(self, candidate: Candidate, reply: Reply) -> bool:
-        """Judge the candidate, and keep it if it is the best so far."""
+    def _judge(self, candidate: Candidate, reply: Reply) -> None:
+        """Keep the candidate if it is the best so far."""
         with tamed_blas(self._entries):
             measured = judge(self._reduced, candidate, self._caller.settings.tolerance)
-        if measured is None:
-            return False
-        if self._best is None or measured.certificate.certified or measured.shortfall < self._best.shortfall:
+        if measured and (self._best is None or measured.shortfall < self._best.shortfall):
             self._best, self._reply = measured, reply
-        return measured.certificate.certified
 
     def _rays(self, candidate: Candidate) -> dict[str, Probe]:
         sides = zip(PLAYERS, (candidate.row_multipliers, candidate.column_multipliers), strict=True)
-        return {player: ray for player, z in sides if (ray := as_ray(self._reduced.side(player).set, z))}
+        return {player: ray for player, z in sides if (ray := as_ray(self._reduced.side(player), z))}
 
     def _probe(self, player: str) -> Probe:
         if self._best is not None and self._best.certificate.feasible:
             return Probe(point=getattr(self._best.candidate, f"{player}_strategy"))
-        return probe(self._reduced.side(player).set, [self._caller])
+        return probe(self._reduced.side(player), [self._caller])
 
     def _empty_players(self) -> tuple[str, ...]:
         return tuple(player for player, found in self.probes.items() if found.ray is not None)

@@ -7,36 +7,38 @@ from dataclasses import dataclass, replace
 
 import numpy as np
 
-from ccg_core.certificate.cleaning import into_set, onto_simplex
-from ccg_core.certificate.feasibility import ROUNDING, into_cones, proves_empty, relative_margins, violation
+from ccg_core.certificate.cuts import into_cones, proves_empty
+from ccg_core.certificate.feasibility import ROUNDING, Standing, standing_of
+from ccg_core.certificate.projection import onto_simplex
+from ccg_core.certificate.repair import up_to_rounding
 from ccg_core.dispatch.caller import Caller
 from ccg_core.linalg.arrays import Array
-from ccg_core.problems.saddle import StrategySet
 from ccg_core.problems.solutions import ANSWERED
 from ccg_core.reductions.margin_game import margin_game
+from ccg_core.reductions.to_saddle import ScaledSet
 
 _ACCURACIES = (1e-9, 1e-13)
 
 
 @dataclass(frozen=True, eq=False)
 class Probe:
-    """A `ray` that proves the set empty, a `point` in it, or neither.
+    """A `ray` that proves the set empty, a `point` that is in it up to rounding, or neither.
 
-    `depth` is an estimate, where there is one, of the largest margin that a mix can have on all constraints.
+    `deepest` is a solver's guess, where there is one, at the mix with the largest margin on all constraints.
     """
 
     ray: Array | None = None
     point: Array | None = None
-    depth: float | None = None
+    deepest: Array | None = None
 
 
-def probe(strategies: StrategySet, callers: Iterable[Caller]) -> Probe:
-    """Ask each backend in turn until one settles it."""
-    uniform = np.full(strategies.size, 1 / strategies.size)
-    if violation(relative_margins(strategies, uniform)) <= ROUNDING:
-        return Probe(point=uniform)
-    question = margin_game(strategies)
-    depth = None
+def probe(side: ScaledSet, callers: Iterable[Caller], near: Array | None = None) -> Probe:
+    """Ask each backend in turn until one settles it. A mix `near` the deepest point makes the question sharper."""
+    uniform = np.full(side.set.size, 1 / side.set.size)
+    if found := _as_point(standing_of(side, uniform)):
+        return found
+    question = margin_game(side.set, near=near)
+    deepest = None
     for caller in callers:
         for accuracy in _ACCURACIES:
             reply = caller(question.problem, accuracy)
@@ -44,26 +46,28 @@ def probe(strategies: StrategySet, callers: Iterable[Caller]) -> Probe:
                 break
             weights, multipliers = question.restore(reply.candidate)
             mix = onto_simplex(weights) if reply.stop in ANSWERED else None
-            if mix is not None:
-                depth = float(strategies.margins(mix).min())
-            if found := as_ray(strategies, multipliers) or _point_near(strategies, weights):
-                return replace(found, depth=depth)
+            deepest = deepest if mix is None else mix
+            if found := as_ray(side, multipliers) or _point_near(side, weights):
+                return replace(found, deepest=deepest)
             if mix is None:
                 break
-    return Probe(depth=depth)
+    return Probe(deepest=deepest)
 
 
-def as_ray(strategies: StrategySet, multipliers: Array) -> Probe | None:
+def as_ray(side: ScaledSet, multipliers: Array) -> Probe | None:
     """The finding that the set is empty, if these multipliers prove it."""
-    if not proves_empty(strategies, multipliers):
+    if not proves_empty(side, multipliers):
         return None
-    return Probe(ray=into_cones(strategies, multipliers / np.abs(multipliers).max()))
+    return Probe(ray=into_cones(side.set, multipliers / np.abs(multipliers).max()))
 
 
-def _point_near(strategies: StrategySet, weights: Array) -> Probe | None:
-    for dust in (0.0, 1e-7):
-        if (mix := onto_simplex(weights, dust)) is not None:
-            mix, margins = into_set(strategies, mix, keep_zeros=dust > 0)
-            if violation(margins) <= ROUNDING:
-                return Probe(point=mix)
+def _point_near(side: ScaledSet, weights: Array) -> Probe | None:
+    for negligible in (0.0, 1e-7):
+        mix = onto_simplex(np.where(weights > negligible, weights, 0.0))
+        if mix is not None and (found := _as_point(up_to_rounding(side, mix, keep_zeros=negligible > 0))):
+            return found
     return None
+
+
+def _as_point(standing: Standing) -> Probe | None:
+    return Probe(point=standing.mix) if standing.violation <= ROUNDING else None

@@ -104,7 +104,7 @@ class _Solving:
         with np.errstate(all="ignore"):
             for player, found in probes.items():
                 if found.ray is None and found.point is None:
-                    found = probe(self._reduced.side(player).set, callers)
+                    found = probe(self._reduced.side(player), callers)
                 if found.ray is not None:
                     conflicts.append(explain_empty(self._reduced, player, found.ray, callers))
         return InfeasibleGameError("\n".join(map(str, conflicts)), [c.player for c in conflicts], conflicts)

@@ -2,9 +2,10 @@
 
 from __future__ import annotations
 
+from collections.abc import Mapping
 from typing import Any
 
-from ccg_core.errors import located
+from ccg_core.errors import InvalidGameError, located
 from ccg_core.formats.decoding import decode
 from ccg_core.formats.disk import PathLike, as_path, read_bytes, replacing
 from ccg_core.formats.documents.json_syntax import format_json, parse_json
@@ -24,3 +25,10 @@ def read_result(path: PathLike) -> Any:
     file = as_path(path)
     with located(str(file)):
         return parse_json(decode(read_bytes(file)))
+
+
+def result_field(mapping: Any, key: str) -> Any:
+    """A part of a result that must be there."""
+    if not isinstance(mapping, Mapping) or key not in mapping:
+        raise InvalidGameError(f"the key {key!r} is missing; a result is what `ccg solve --json` prints")
+    return mapping[key]

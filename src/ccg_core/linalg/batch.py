@@ -48,9 +48,10 @@ class FactorBatch:
         """Row k is T_k' tails[k]."""
         if self._small:
             return (tails[:, None, :] @ self._stack)[:, 0, :]
-        pulls = np.zeros((len(self.factors), self.size))
+        pulls, wanted = np.zeros((len(self.factors), self.size)), set(np.flatnonzero(tails.any(axis=1)).tolist())
         for k, factor in self._live:
-            pulls[k] = factor.times(tails[k, : factor.rank])
+            if k in wanted:
+                pulls[k] = factor.times(tails[k, : factor.rank])
         pulls *= self.weights[:, None]
         return pulls
 

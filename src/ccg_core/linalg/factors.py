@@ -8,7 +8,7 @@ import numpy as np
 from scipy import sparse
 from scipy.linalg import blas, lapack
 
-from ccg_core.linalg.arrays import Array, Sparse, frozen, row_norms
+from ccg_core.linalg.arrays import Array, Indices, Sparse, frozen, row_norms
 
 
 class Factor(ABC):
@@ -48,10 +48,19 @@ class Factor(ABC):
 
         unit = self.norms.max() or 1.0
         rows = 1 / np.where(self.norms > 0, self.norms, unit)
-        if self.size * self.rank <= 1 << 20:
-            return np.asarray(np.linalg.lstsq(self.to_dense() * rows[:, None], v * rows)[0], dtype=float)
-        scaled = sparse.diags_array(rows) @ self.to_sparse()
-        return np.asarray(lsqr(scaled, v * rows, atol=0, btol=0, conlim=0, iter_lim=10 * self.rank)[0])
+        small = self.size * self.rank <= 1 << 20
+        scaled = self.to_dense() * rows[:, None] if small else sparse.diags_array(rows) @ self.to_sparse()
+        inverse = np.linalg.pinv(scaled, rtol=1e-15) if small else None
+
+        def solve(target: Array) -> Array:
+            if inverse is not None:
+                return np.asarray(inverse @ target)
+            return np.asarray(lsqr(scaled, target, atol=0, btol=0, conlim=0, iter_lim=10 * self.rank)[0])
+
+        u = np.zeros(self.rank)
+        for _ in range(3):  # refinement makes the error small beside v, not just beside F
+            u += solve((v - self.times(u)) * rows)
+        return u
 
 
 class CholeskyFactor(Factor):
@@ -93,7 +102,12 @@ class CholeskyFactor(Factor):
 
     def coordinates(self, v: Array) -> Array:
         # Only an added zero row, which comes last, divides by zero.
-        return np.where(self.norms > 0, blas.dtpsv(self.size, self._packed, v, lower=1), 0)
+        return np.where(self.norms > 0, blas.dtpsv(self.size, self._packed, v, 1, 0, 1), 0)
+
+    def preimage(self, u: Array) -> Array:
+        """The w with F'w = u."""
+        solution: Array = blas.dtpsv(self.size, self._packed, u, 1, 0, 1, 1)
+        return solution
 
     def matrix(self) -> Array:
         """S, exactly as it was given."""
@@ -158,6 +172,52 @@ class SparseFactor(Factor):
 
     def with_zero_row(self) -> Factor:
         return SparseFactor(sparse.vstack([self.columns, sparse.csc_array((1, self.rank))]))
+
+
+class SpectralFactor(LowRankFactor):
+    """The factor of a dense matrix that is singular or nearly so. `inverse` is a W with F'W = I."""
+
+    def __init__(self, columns: Array, inverse: Array) -> None:
+        super().__init__(columns)
+        self._inverse = inverse
+
+    def coordinates(self, v: Array) -> Array:
+        return v @ self._inverse
+
+    def preimage(self, u: Array) -> Array:
+        """A w with F'w = u."""
+        return self._inverse @ u
+
+
+class SparseRoot(SparseFactor):
+    """The factor of a sparse matrix.
+
+    Its first columns are triangular in the rows `order`. The rest belong to blocks that are singular or nearly so,
+    and `inverse` is a W with F'W = I for them.
+    """
+
+    def __init__(self, matrix: Sparse, order: Indices, inverse: Sparse) -> None:
+        super().__init__(matrix)
+        self._order, self._inverse = order, sparse.csr_array(inverse)
+        self._lower = sparse.csr_array(self.columns[:, : len(order)])[order]
+
+    def coordinates(self, v: Array) -> Array:
+        return np.concatenate([_solve_triangular(self._lower, v[self._order], lower=True), v @ self._inverse])
+
+    def preimage(self, u: Array) -> Array:
+        """A w with F'w = u."""
+        solution: Array = self._inverse @ u[len(self._order) :]
+        solution[self._order] = _solve_triangular(self._lower.T, u[: len(self._order)], lower=False)
+        return solution
+
+
+def _solve_triangular(matrix: Sparse, rhs: Array, *, lower: bool) -> Array:
+    from scipy.sparse.linalg import spsolve_triangular
+
+    if not len(rhs):
+        return rhs
+    parts = matrix.data, matrix.indices.astype(np.int32), matrix.indptr.astype(np.int32)  # all that SuperLU takes
+    return np.asarray(spsolve_triangular(type(matrix)(parts, shape=matrix.shape), rhs, lower=lower))
 
 
 def no_spread(size: int) -> Factor:

@@ -14,7 +14,7 @@ import numpy as np
 from numpy.typing import ArrayLike
 from scipy.linalg import blas
 
-from ccg_core.errors import InvalidGameError, brief, located
+from ccg_core.errors import InvalidGameError, brief, located, warn
 from ccg_core.linalg.arrays import Array, Indices, frozen
 from ccg_core.model.estimation import estimate
 from ccg_core.model.immutable import Immutable
@@ -36,9 +36,10 @@ class _Checked(Immutable):
     bound: float
     _labels: Labels | None = None
     _fault: str | None = None
+    _game_orders: set[Labels]  # the actions of the games that it or its copies were put in; no part of its value
 
     def _set_shared(self, name: object, sense: object, bound: object, senses: tuple[str, ...]) -> None:
-        self._set(name=as_text(name, "name"))
+        self._set(name=as_text(name, "name"), _game_orders=set())
         if not isinstance(sense, str) or sense not in senses:
             meant = _MEANT.get(str(sense).strip().lower())
             advice = f"; did you mean {meant!r}?" if meant in senses else ""
@@ -85,7 +86,7 @@ class LinearConstraint(_Checked):
         return self._copy(bound=as_number(bound, "bound"))
 
     def _reordered(self, order: Indices, labels: Labels) -> Self:
-        return self._copy(coefficients=frozen(self.coefficients[order]), _labels=labels)
+        return self._copy(coefficients=frozen(self.coefficients[order]), _labels=labels, _game_orders={labels})
 
 
 class ChanceConstraint(_Checked):
@@ -160,10 +161,21 @@ class ChanceConstraint(_Checked):
         return cls(sense=sense, bound=bound, confidence=confidence, name=name, samples=samples, **keys)
 
     def breach_rate(self, mix: ArrayLike) -> float:
-        """The share of the samples that break the constraint at this mix."""
+        """The share of the samples that break the constraint at this mix.
+
+        A mix with labels is matched by name. One without follows this constraint's own order of the actions, and
+        draws a warning if it may come from a game that has another.
+        """
         self._require_valid()
         if self.samples is None:
             raise InvalidGameError("this constraint holds no samples; build it with ChanceConstraint.from_samples")
+        orders = self._game_orders
+        doubtful = orders - {self._labels} if orders else isinstance(mix, np.ndarray)
+        if self._labels and doubtful and not axis_labels(mix, 0, "mix"):
+            warn(
+                f"the mix has no labels, so it is read in the samples' order, {brief(self._labels)}, which a game's "
+                "strategy need not follow; label it, or use the game's own copy, such as game.row_constraints[0]"
+            )
         excess = self.samples @ as_mix(mix, "mix", len(self.mean), self._labels) - self.bound
         return float(np.mean(excess < 0 if self.sense == ">=" else excess > 0))
 
@@ -238,7 +250,9 @@ class ChanceConstraint(_Checked):
     def _reordered(self, order: Indices, labels: Labels) -> Self:
         samples = None if self.samples is None else frozen(self.samples[:, order])
         spread = self._spread.reordered(order)
-        return self._copy(mean=frozen(self.mean[order]), _spread=spread, samples=samples, _labels=labels)
+        return self._copy(
+            mean=frozen(self.mean[order]), _spread=spread, samples=samples, _labels=labels, _game_orders={labels}
+        )
 
     def _statement(self) -> str:
         return f"P({super()._statement()}) >= {self.confidence:g}, {self.distribution.name}"

@@ -132,6 +132,8 @@ def _fitted(constraint: Constraint, player: str, size: int, labels: Labels | Non
         raise InvalidGameError(f"expected a ChanceConstraint or a LinearConstraint, not {brief(constraint)}")
     constraint._require_valid()
     key = "mean" if isinstance(constraint, ChanceConstraint) else "coefficients"
+    if constraint._labels:
+        constraint._game_orders.add(labels or constraint._labels)
     if labels and constraint._labels and labels != constraint._labels:
         return constraint._reordered(order_of(constraint._labels, labels, key, "the actions"), labels)
     if (length := len(expected_coefficients(constraint))) != size:

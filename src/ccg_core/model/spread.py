@@ -12,7 +12,8 @@ from scipy import sparse
 from ccg_core.errors import InvalidGameError, located
 from ccg_core.linalg import factorise
 from ccg_core.linalg.arrays import Array, Indices, Sparse, frozen
-from ccg_core.linalg.factors import CholeskyFactor, Factor, LowRankFactor, SparseFactor
+from ccg_core.linalg.factors import CholeskyFactor, Factor
+from ccg_core.linalg.variances import FactorVariance, Variance
 from ccg_core.model.immutable import Immutable
 from ccg_core.model.labels import Labels, axis_labels, order_of
 from ccg_core.model.values import as_array, as_sparse, view_as_floats
@@ -54,8 +55,12 @@ class Spread:
     """A checked matrix with its factor. `key` is "covariance", "scale" or "factor"."""
 
     key: str
-    root: Factor
+    variance: Variance
     _given: Matrix | None = None  # None where the factor's own storage holds the matrix
+
+    @property
+    def root(self) -> Factor:
+        return self.variance.root
 
     @property
     def given(self) -> Matrix:
@@ -93,21 +98,21 @@ def read_spread(key: str, value: Any, size: int) -> Spread:
             raise InvalidGameError("a FactorModel belongs in covariance or scale, not in factor")
         _require_shape(key, value.diagonal.shape, size)
         with located(key, " "):
-            deviations = factorise.deviations_of(value.diagonal)
-        return Spread(key, LowRankFactor(factorise.narrowed(value.loadings), deviations), value)
+            factorise.require_variances(value.diagonal)
+        return Spread(key, FactorVariance(value.loadings, value.diagonal), value)
     if type(value) is not np.ndarray and sparse.issparse(value) and value.ndim == 2:
         return _read_sparse(key, as_sparse(value, key), size)
     if key == "factor":
         columns = as_array(value, key, 2)
         _require_shape(key, columns.shape, size)
-        return Spread(key, LowRankFactor(factorise.narrowed(columns)), columns)
+        return Spread(key, FactorVariance(columns), columns)
     return _read_dense(key, value, size)
 
 
 def _read_sparse(key: str, matrix: Sparse, size: int) -> Spread:
     _require_shape(key, matrix.shape, size)
     if key == "factor":
-        return Spread(key, SparseFactor(matrix), matrix)
+        return Spread(key, FactorVariance(matrix), matrix)
     with located(key, " "):
         matrix = factorise.symmetrised(matrix)
         return Spread(key, factorise.factorise_sparse(matrix), matrix)
@@ -116,15 +121,16 @@ def _read_sparse(key: str, matrix: Sparse, size: int) -> Spread:
 def _read_dense(key: str, value: Any, size: int) -> Spread:
     matrix = view_as_floats(value, key, 2, 1)
     _require_shape(key, matrix.shape, size)
-    if matrix.ndim == 2 and (root := factorise.factorise_definite(matrix)):
-        return Spread(key, root)
+    if matrix.ndim == 2 and (definite := factorise.factorise_definite(matrix)):
+        return Spread(key, definite)
     matrix = as_array(matrix, key, 2, 1)
     with located(key, " "), np.errstate(over="ignore"):
         if matrix.ndim == 1:
-            return Spread(key, LowRankFactor(np.zeros((size, 0)), factorise.deviations_of(matrix)), matrix)
+            factorise.require_variances(matrix)
+            return Spread(key, FactorVariance(np.zeros((size, 0)), matrix), matrix)
         symmetric = factorise.symmetrised(matrix)
-        if symmetric is not matrix and (root := factorise.factorise_definite(symmetric)):
-            return Spread(key, root)
+        if symmetric is not matrix and (definite := factorise.factorise_definite(symmetric)):
+            return Spread(key, definite)
         return Spread(key, factorise.factorise_semidefinite(symmetric), symmetric)
 
 

@@ -15,6 +15,9 @@ from ccg_core.linalg.arrays import Array
 class Distribution(ABC):
     """A standardised law Z, or a set of laws; the random coefficients are mean + F Z.
 
+    Z must be spherical: symmetric about 0, with the same law along every direction. Only then does one safety
+    factor serve every mix. Independent entries that are not normal fail this, and so does any skewed law.
+
     Write a subclass as a frozen dataclass whose fields are its parameters, and raise ValueError for a bad one.
     `dimension` is the number of the player's actions. An optional method returns None if it is not given.
     """
@@ -38,7 +41,7 @@ class Distribution(ABC):
         return None
 
     def sample_marginal(self, count: int, dimension: int, rng: np.random.Generator) -> Array | None:
-        """Draws of Z[0] alone, which is all that a simulation needs."""
+        """Draws of Z[0] alone. A simulation uses them if the law cannot draw whole vectors."""
         draws = self.sample(count, dimension, rng)
         return None if draws is None else draws[:, 0]
 

@@ -77,7 +77,7 @@ def distribution_label(law: Distribution) -> str:
     def text(value: Any) -> str:
         if isinstance(value, Distribution):
             return distribution_label(value)
-        if isinstance(value, list | tuple | np.ndarray) and getattr(value, "ndim", 1):
+        if isinstance(plain_data(value), list):
             return f"[{','.join(map(text, value))}]"
         return f"{value:g}" if isinstance(value, float) else getattr(value, "__name__", str(value))
 

@@ -17,6 +17,7 @@ from ccg_core.linalg.batch import FactorBatch
 from ccg_core.problems.saddle import Candidate, SaddleProblem, StrategySet
 
 _SHIFT = 1e-3
+_LEAST_SIZE = 1e-9
 
 
 @dataclass(frozen=True, eq=False)
@@ -26,28 +27,33 @@ class MarginGame:
     problem: SaddleProblem
     _original: StrategySet
     _mirrored: Indices
+    _sizes: Array
 
     def restore(self, candidate: Candidate) -> tuple[Array, Array]:
         """The deepest point, not yet normalised, and the original set's multipliers."""
         count, found = self._original.count, candidate.row_multipliers[:, : 1 + self._original.spread.width]
         multipliers = found[:count].copy()
         multipliers[self._mirrored] -= found[count:]
-        return candidate.row_strategy[:-1], multipliers
+        return candidate.row_strategy[:-1], multipliers / self._sizes[:, None]
 
 
-def margin_game(strategies: StrategySet, *, keep_equalities: bool = False) -> MarginGame:
-    """An equality becomes two inequalities, unless it is kept to measure the depth of the other constraints."""
+def margin_game(strategies: StrategySet, *, keep_equalities: bool = False, near: Array | None = None) -> MarginGame:
+    """An equality becomes two inequalities, unless it is kept to measure the depth of the other constraints.
+
+    With `near`, each margin is measured against the size of its terms at that mix.
+    """
+    sizes = np.ones(strategies.count) if near is None else np.clip(strategies.magnitudes @ near, _LEAST_SIZE, 1.0)
     kept = strategies.equality & keep_equalities
     mirrored = np.flatnonzero(strategies.equality & ~kept)
     order = np.concatenate([np.arange(strategies.count), mirrored])
     relief = np.where(kept[order], 0.0, 1.0)[:, None]
-    heads = np.vstack([strategies.heads, -strategies.heads[mirrored]]) - _SHIFT * relief
+    heads = np.vstack([strategies.heads, -strategies.heads[mirrored]]) / sizes[order, None] - _SHIFT * relief
     size = strategies.size + 1
     factors = [strategies.spread.factors[k].with_zero_row() for k in order]
     relaxed = StrategySet(
-        np.hstack([heads, relief]), FactorBatch(factors, strategies.spread.weights[order], size), kept[order]
+        np.hstack([heads, relief]), FactorBatch(factors, (strategies.spread.weights / sizes)[order], size), kept[order]
     )
     payoff = np.zeros((size, 1))
     payoff[-1] = -1
     nature = StrategySet(np.zeros((0, 1)), FactorBatch([], np.zeros(0), 1), np.zeros(0, dtype=bool))
-    return MarginGame(SaddleProblem(payoff, relaxed, nature), strategies, mirrored)
+    return MarginGame(SaddleProblem(payoff, relaxed, nature), strategies, mirrored, sizes)

@@ -8,6 +8,7 @@ from typing import Any
 
 import numpy as np
 
+from ccg_core.certificate.record import Certificate, caveats_text, interval_text, proves_bounds
 from ccg_core.results.run import Run
 from ccg_core.results.tabular import Tabular
 
@@ -31,19 +32,27 @@ class Comparison(Tabular):
         proofs = [run for run in self.runs if run.conclusive]
         if len(proofs) < 2 or self.at_fault or len({run.verdict for run in proofs}) > 1:
             return False
-        # Feasibility holds only up to rounding, so true bounds may cross by a sliver of the tolerance.
+        # Bounds with caveats may miss the value by a sliver of the tolerance.
         bounds = [run.certificate for run in proofs if run.certificate]
         return all(a.lower <= b.upper + a.tolerance * a.scale for a in bounds for b in bounds)
 
     @property
     def interval(self) -> tuple[float, float] | None:
         """The tightest bounds on the value that the runs prove together, uncertified runs' included."""
-        bounds = [run.certificate for run in self.runs if run.certificate and run.certificate.feasible]
-        bounds = [proof for proof in bounds if np.isfinite(proof.gap)]
-        if not bounds:
+        if not (bounds := self._bounds()):
             return None
         lower, upper = max(proof.lower for proof in bounds), min(proof.upper for proof in bounds)
         return min(lower, upper), max(lower, upper)
+
+    @property
+    def caveats(self) -> tuple[str, ...]:
+        """What `interval` assumes. It uses runs that have caveats only if no certified run is free of them."""
+        return tuple(dict.fromkeys(caveat for proof in self._bounds() for caveat in proof.caveats))
+
+    def _bounds(self) -> list[Certificate]:
+        proofs = [run.certificate for run in self.runs if run.certificate and proves_bounds(run.certificate)]
+        sure = [proof for proof in proofs if not proof.caveats]
+        return sure if any(proof.certified for proof in sure) else proofs
 
     @property
     def differing_strategies(self) -> tuple[str, ...]:
@@ -61,6 +70,7 @@ class Comparison(Tabular):
         return {
             "agree": self.agree,
             "interval": list(self.interval) if self.interval else None,
+            "caveats": list(self.caveats),
             "differing_strategies": list(self.differing_strategies),
             "at_fault": dict(self.at_fault),
             "unavailable": dict(self.unavailable),
@@ -68,5 +78,5 @@ class Comparison(Tabular):
         }
 
     def __repr__(self) -> str:
-        proven = f", value in [{self.interval[0]:.10g}, {self.interval[1]:.10g}]" if self.interval else ""
+        proven = f", value in {interval_text(*self.interval)}{caveats_text(self.caveats[:2])}" if self.interval else ""
         return f"<Comparison of {len(self.runs)} runs: {'agreement' if self.agree else 'no agreement'}{proven}>"

@@ -3,7 +3,10 @@
 from __future__ import annotations
 
 from dataclasses import dataclass
+from decimal import ROUND_FLOOR
 from typing import Any
+
+from ccg_core.certificate.record import rounded_text
 
 
 @dataclass(frozen=True)
@@ -31,6 +34,9 @@ class Conflict:
         listed = f"{', '.join(names[:-1])} and {names[-1]} together" if len(names) > 1 else names[0]
         text = f"The {self.player} player has no feasible strategy: no mix meets {listed}."
         if self.highest_confidence is not None:
-            level = f"{self.highest_confidence:.{6 if self.highest_confidence < 0.9999 else 10}g}"
+            # Rounded down, so that the level shown has a strategy too.
+            level = rounded_text(self.highest_confidence, 6 if self.highest_confidence < 0.9999 else 12, ROUND_FLOOR)
             return f"{text} The highest common confidence at which one exists is about {level}."
-        return f"{text} There is no confidence at which one exists." if self.never_feasible else text
+        return (
+            f"{text} There is no confidence that the laws allow at which one exists." if self.never_feasible else text
+        )

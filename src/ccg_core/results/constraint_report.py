@@ -2,14 +2,16 @@
 
 from __future__ import annotations
 
+import math
 from collections.abc import Sequence
 from dataclasses import dataclass, field
 from typing import Any
 
 import numpy as np
 
-from ccg_core.certificate.bounds import Certificate
-from ccg_core.certificate.feasibility import ROUNDING
+from ccg_core.certificate.bounds import Evidence
+from ccg_core.certificate.feasibility import ROUNDING, Standing
+from ccg_core.certificate.record import Certificate
 from ccg_core.linalg.arrays import Array, frozen
 from ccg_core.model.constraints import ChanceConstraint, Constraint, display_name
 from ccg_core.reductions.to_saddle import ScaledSet
@@ -39,61 +41,64 @@ class ConstraintReport:
 
 
 def report_constraints(
-    constraints: Sequence[Constraint],
-    side: ScaledSet,
-    mix: Array,
-    heads: Array,
-    pulls: Array,
-    sign: int,
-    proof: Certificate,
+    constraints: Sequence[Constraint], side: ScaledSet, evidence: Evidence, sign: int, proof: Certificate
 ) -> tuple[ConstraintReport, ...]:
-    """`sign` is 1 for the row player and -1 for the column player. The multipliers' `heads` are in payoff units."""
+    """`sign` is 1 for the row player and -1 for the column player."""
     if not constraints:
         return ()
-    shifts = frozen(pulls / np.where(heads > 0, heads, 1)[:, None] * side.units[:, None])
-    numbers = zip((side.set.magnitudes @ mix).tolist(), heads.tolist(), side.units.tolist(), strict=True)
-    states = slacks_and_probabilities(constraints, side, mix)
-    reports = []
-    for k, (constraint, (size, head, unit), (slack, probability)) in enumerate(
-        zip(constraints, numbers, states, strict=True)
-    ):
-        margin = slack / abs(unit)
-        # An interior-point answer leaves margin * multiplier small; the smaller of the two is the true zero.
-        binding = margin <= proof.tolerance * size or (
-            margin**2 <= proof.tolerance and abs(head) > margin * proof.scale
-        )
-        confidence = constraint.confidence if isinstance(constraint, ChanceConstraint) else None
-        price = -sign * head / unit + 0.0
-        reports.append(
-            ConstraintReport(display_name(constraint, k), slack, binding, probability, confidence, price, shifts[k])
-        )
-    return tuple(reports)
+    standing, heads = evidence.standing, evidence.multipliers.heads
+    gains, shifts = evidence.multipliers.statement()
+    prices, shifts = sign * gains + 0.0, frozen(shifts)
+    # Solvers leave slack times price small, and the smaller of the two, against its own scale, is the true zero.
+    terms = np.abs(side.offsets) @ standing.mix + side.safety * standing.deviations
+    shares = standing.slacks / np.where(terms > 0, terms, 1)
+    priced = np.abs(heads) * (terms / np.abs(side.units)) > shares * proof.scale
+    binding = (shares <= proof.tolerance) | ((shares**2 <= proof.tolerance) & priced)
+    figures = standing.slacks.tolist(), binding.tolist(), probabilities(constraints, side, standing), prices.tolist()
+    return tuple(
+        ConstraintReport(display_name(c, k), slack, binds, probability, _confidence(c), price, shifts[k])
+        for k, (c, slack, binds, probability, price) in enumerate(zip(constraints, *figures, strict=True))
+    )
 
 
-def slacks_and_probabilities(
-    constraints: Sequence[Constraint], side: ScaledSet, mix: Array
-) -> list[tuple[float, float | None]]:
-    """Each constraint's slack in the user's units, and the probability that it holds."""
-    units = np.abs(side.units)
-    leads, sizes = (side.set.heads @ mix * units).tolist(), (side.set.magnitudes @ mix * units).tolist()
-    return [
-        _state(constraint, mix, lead, size) for constraint, lead, size in zip(constraints, leads, sizes, strict=True)
-    ]
+def probabilities(constraints: Sequence[Constraint], side: ScaledSet, standing: Standing) -> list[float | None]:
+    """The probability that each constraint holds. One that is met up to rounding is read as the caveats say."""
+    doubtful = side.set.equality | ~standing.proven
+    readings = readings_up_to_rounding(side, standing) if doubtful.any() else []
+    found = []
+    for k, constraint in enumerate(constraints):
+        lead, deviation = float(standing.leads[k]), float(standing.deviations[k])
+        if doubtful[k]:
+            lead, deviation = readings[k] or (lead if constraint.sense != "==" else -abs(lead), deviation)
+        found.append(probability(constraint, lead, deviation))
+    return found
 
 
-def _state(constraint: Constraint, mix: Array, lead: float, size: float) -> tuple[float, float | None]:
-    """`lead` is how far the mean is on the right side of the bound, and `size` is that of the terms behind it."""
-    noise = 2 * ROUNDING * size
-    if not isinstance(constraint, ChanceConstraint):
-        slack = -abs(lead) + 0.0 if constraint.sense == "==" else lead
-        return slack, float(slack >= -noise)
-    spread = constraint._deviation_at(mix)
-    slack = lead - constraint.safety_factor * spread
-    # At a cone's tip both lead and spread are rounding noise, and so is their ratio.
-    if not spread or max(spread, abs(lead)) <= 1e4 * noise:
-        return slack, float(slack >= -noise)
+def readings_up_to_rounding(side: ScaledSet, standing: Standing) -> list[tuple[float, float] | None]:
+    """Each constraint's lead and deviation if rounding is ignored, or None if it is broken by more than that."""
+    strategies, mix, units = side.set, standing.mix, np.abs(side.units)
+    noises = 2 * ROUNDING * (strategies.magnitudes @ mix) * units
+    met = strategies.margins(mix) * units >= -noises
+    readings: list[tuple[float, float] | None] = []
+    for k, (lead, noise, variance) in enumerate(zip(standing.leads.tolist(), noises, side.variances, strict=True)):
+        deviation = math.hypot(*variance.root.transpose_times(mix).tolist()) if variance else 0.0
+        # At a cone's tip both are rounding noise, and so is their ratio.
+        certain = not deviation or max(deviation, abs(lead)) <= 1e4 * noise
+        readings.append(None if not met[k] else (0.0, 0.0) if certain else (lead, deviation))
+    return readings
+
+
+def probability(constraint: Constraint, lead: float, deviation: float) -> float | None:
+    """`lead` is how far the mean is on the right side of the bound."""
+    if not isinstance(constraint, ChanceConstraint) or not deviation:
+        return float(lead >= 0)
+    threshold = lead / deviation * constraint._law_deviation
     try:
-        tail = constraint.distribution.tail_probability(lead / spread * constraint._law_deviation, len(mix))
-        return slack, 1 - float(tail) if tail is not None and 0 <= tail <= 1 else None
+        tail = constraint.distribution.tail_probability(threshold, len(constraint.mean))
+        return 1 - float(tail) if tail is not None and 0 <= tail <= 1 else None
     except Exception:  # a plugin's optional method must not cost the user a certified answer
-        return slack, None
+        return None
+
+
+def _confidence(constraint: Constraint) -> float | None:
+    return constraint.confidence if isinstance(constraint, ChanceConstraint) else None

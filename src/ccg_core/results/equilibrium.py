@@ -2,10 +2,11 @@
 
 from __future__ import annotations
 
-from dataclasses import asdict, dataclass
+from dataclasses import dataclass
 from typing import Any
 
-from ccg_core.certificate.bounds import Certificate, Measured
+from ccg_core.certificate.bounds import Measured
+from ccg_core.certificate.record import Certificate, caveats_text, interval_text
 from ccg_core.linalg.arrays import Array, frozen
 from ccg_core.model.labels import Labels, action_names
 from ccg_core.reductions.to_saddle import ReducedGame
@@ -30,10 +31,11 @@ class Equilibrium(Tabular):
     column_actions: Labels | None = None
 
     def records(self) -> list[dict[str, Any]]:
-        """A row for each action: player, action and weight."""
+        """A row for each action: player, action and weight, and the certificate's caveats if it has any."""
+        caveats = {"caveats": " ".join(self.certificate.caveats)} if self.certificate.caveats else {}
         sides = ("row", self.row_actions, self.row_strategy), ("column", self.column_actions, self.column_strategy)
         return [
-            {"player": player, "action": action, "weight": weight}
+            {"player": player, "action": action, "weight": weight, **caveats}
             for player, labels, mix in sides
             for action, weight in zip(action_names(labels, len(mix)), mix.tolist(), strict=True)
         ]
@@ -54,7 +56,7 @@ class Equilibrium(Tabular):
             "value": self.value,
             "row_strategy": self.row_strategy.tolist(),
             "column_strategy": self.column_strategy.tolist(),
-            "certificate": asdict(self.certificate),
+            "certificate": self.certificate.to_dict(),
             "backend": self.backend,
             "row_actions": list(self.row_actions) if self.row_actions else None,
             "column_actions": list(self.column_actions) if self.column_actions else None,
@@ -63,11 +65,14 @@ class Equilibrium(Tabular):
         }
 
     def __repr__(self) -> str:
-        bounds = f"[{self.certificate.lower:.10g}, {self.certificate.upper:.10g}]"
-        return f"<Equilibrium: value {self.value:.7g}, proven in {bounds}, by {self.backend}>"
+        bounds, caveats = interval_text(self.certificate.lower, self.certificate.upper), self.certificate.caveats
+        return f"<Equilibrium: value {self.value:.7g}, proven in {bounds}, by {self.backend}{caveats_text(caveats)}>"
 
     def _repr_html_(self) -> str:
-        strategies = [{**record, "weight": round(record["weight"], 6)} for record in self.records()]
+        strategies = [
+            {"player": record["player"], "action": record["action"], "weight": round(record["weight"], 6)}
+            for record in self.records()
+        ]
         constraints = self.constraint_records()
         return html_table(repr(self).strip("<>"), [record for record in strategies if record["weight"]]) + (
             html_table("Constraints", constraints) if constraints else ""
@@ -76,14 +81,10 @@ class Equilibrium(Tabular):
 
 def equilibrium_from(reduced: ReducedGame, measured: Measured, backend: str) -> Equilibrium:
     """The only place where an Equilibrium is made."""
-    game, found, proof = reduced.game, measured.candidate, measured.certificate
+    game, proof = reduced.game, measured.certificate
     if not proof.certified:
         raise AssertionError("an Equilibrium needs a certified candidate")
-    x, y = frozen(found.row_strategy), frozen(found.column_strategy)
-    row = report_constraints(
-        game.row_constraints, reduced.row, x, found.row_multipliers[:, 0], measured.row_pulls, 1, proof
-    )
-    column = report_constraints(
-        game.column_constraints, reduced.column, y, found.column_multipliers[:, 0], measured.column_pulls, -1, proof
-    )
+    x, y = frozen(measured.row.standing.mix), frozen(measured.column.standing.mix)
+    row = report_constraints(game.row_constraints, reduced.row, measured.row, 1, proof)
+    column = report_constraints(game.column_constraints, reduced.column, measured.column, -1, proof)
     return Equilibrium(measured.value, x, y, proof, row, column, backend, game.row_actions, game.column_actions)

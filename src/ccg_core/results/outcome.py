@@ -41,6 +41,7 @@ class Outcome:
             "gap": found.certificate.gap if found else None,
             "backend": found.backend if found else None,
             "message": str(self.error or ""),
+            "caveats": " ".join(found.certificate.caveats) if found else "",
         }
 
     def to_dict(self) -> dict[str, Any]:

@@ -2,10 +2,10 @@
 
 from __future__ import annotations
 
-from dataclasses import asdict, dataclass, field
+from dataclasses import dataclass, field
 from typing import Any, Literal, TypeAlias
 
-from ccg_core.certificate.bounds import Certificate
+from ccg_core.certificate.record import Certificate, proves_bounds
 from ccg_core.problems.saddle import Candidate
 from ccg_core.results.equilibrium import Equilibrium
 from ccg_core.results.tabular import finite_or_none
@@ -45,12 +45,14 @@ class Run:
 
     def record(self) -> dict[str, Any]:
         """One flat row of a table."""
-        proof = asdict(self.certificate) if self.certificate else {}
+        proof = self.certificate
+        proven = proof.to_dict() if proof and proves_bounds(proof) else {}
         return {
             "backend": self.backend,
             "verdict": self.verdict,
             "value": self.equilibrium.value if self.equilibrium else None,
-            **{key: finite_or_none(proof.get(key)) for key in ("lower", "upper", "gap", "violation")},
+            **{key: proven.get(key) for key in ("lower", "upper", "gap")},
+            "violation": finite_or_none(proof.violation if proof else None),
             "iterations": self.iterations,
             "seconds": self.seconds,
             "build_seconds": self.build_seconds,
@@ -59,6 +61,7 @@ class Run:
             "native_status": self.native_status,
             "version": self.version,
             "reason": self.reason,
+            "caveats": " ".join(proven.get("caveats", ())),
         }
 
     def to_dict(self) -> dict[str, Any]:

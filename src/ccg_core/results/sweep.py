@@ -55,8 +55,12 @@ class Sweep(Tabular):
 
         return draw(self)
 
+    def _levels_with_caveats(self) -> list[float]:
+        return [point.level for point in self.points if point.equilibrium and point.equilibrium.certificate.caveats]
+
     def _place(self, point: SweepPoint) -> dict[str, Any]:
         return {self.parameter: point.level} | ({"distribution": point.distribution} if point.distribution else {})
 
     def __repr__(self) -> str:
-        return f"<Sweep of the {self.parameter} of {self.subject}: {len(self.points)} points>"
+        doubts = f", {count} with caveats" if (count := len(self._levels_with_caveats())) else ""
+        return f"<Sweep of the {self.parameter} of {self.subject}: {len(self.points)} points{doubts}>"

@@ -33,6 +33,10 @@ def draw(sweep: Sweep) -> Any:
     top = figure.add_subplot(grid[0, :])
     axis_label = _plain(f"{sweep.parameter.capitalize()} of {sweep.subject}", 90)
 
+    if doubtful := sorted(set(sweep._levels_with_caveats())):
+        levels = ", ".join(f"{level:g}" for level in doubtful)
+        figure.supxlabel(_plain(f"The proof has caveats at {levels}", 90), fontsize="small")
+
     handles = []
     for k, (law, points) in enumerate(laws.items()):
         line = _line(top, points, [np.nan if p.value is None else p.value for p in points], k)

@@ -9,13 +9,16 @@ import math
 import re
 from abc import ABC, abstractmethod
 from collections.abc import Iterable, Mapping, Sequence
+from decimal import ROUND_CEILING, ROUND_FLOOR
 from typing import Any
 
+from ccg_core.certificate.record import rounded_text
 from ccg_core.extras import require
 
 # Control codes, and the marks that reverse the direction of text.
 _UNPRINTABLE = re.compile("[\x00-\x1f\x7f-\x9f\u2028\u2029\u202a-\u202e\u2066-\u2069\ud800-\udfff]")
 _HTML_ROWS = 40
+_OUTWARDS = {"lower": ROUND_FLOOR, "upper": ROUND_CEILING, "gap": ROUND_CEILING}
 
 
 class Tabular(ABC):
@@ -63,8 +66,10 @@ def finite_or_none(number: float | None) -> float | None:
     return number if number is not None and math.isfinite(number) else None
 
 
-def cell_text(cell: Any) -> str:
-    """A table cell for people to read."""
+def cell_text(cell: Any, column: str = "") -> str:
+    """A table cell for people to read. A bound is rounded outwards, so that it stays true."""
+    if isinstance(cell, float) and column in _OUTWARDS:
+        return rounded_text(cell, 7, _OUTWARDS[column])
     if isinstance(cell, bool):
         return "yes" if cell else "no"
     return "" if cell is None else f"{cell:.7g}" if isinstance(cell, float) else printable(str(cell))
@@ -75,7 +80,7 @@ def html_table(caption: str, records: Sequence[Mapping[str, Any]]) -> str:
     columns = _columns(records)
     rows = ["".join(f"<th>{html.escape(key)}</th>" for key in columns)]
     for record in records[:_HTML_ROWS]:
-        rows.append("".join(f"<td>{html.escape(cell_text(record.get(key)))}</td>" for key in columns))
+        rows.append("".join(f"<td>{html.escape(cell_text(record.get(key), key))}</td>" for key in columns))
     if len(records) > _HTML_ROWS:
         rows.append(f'<td colspan="{len(columns)}">and {len(records) - _HTML_ROWS} more rows</td>')
     body = "".join(f"<tr>{row}</tr>" for row in rows)

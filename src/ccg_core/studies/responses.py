@@ -5,20 +5,22 @@ from __future__ import annotations
 from dataclasses import asdict, dataclass, replace
 from typing import Any
 
+import numpy as np
 from numpy.typing import ArrayLike
 
-from ccg_core.certificate.bounds import Certificate
-from ccg_core.certificate.feasibility import relative_margins, violation
+from ccg_core.certificate.feasibility import standing_of
+from ccg_core.certificate.record import Certificate, caveats_text
 from ccg_core.dispatch.settings import DEFAULT_TOLERANCE, Settings
 from ccg_core.dispatch.solving import solve_reduced
 from ccg_core.linalg.arrays import Array
+from ccg_core.linalg.rounding import bounded_product, gamma, sum_rounded_down, sum_rounded_up
 from ccg_core.model.constraints import display_name
 from ccg_core.model.game import PLAYERS, Game, axis_of, require_game
 from ccg_core.model.values import as_mix
 from ccg_core.plugins.backend import Backend
 from ccg_core.reductions.payoff_scale import PayoffLevels
 from ccg_core.reductions.to_saddle import reduce_constraints, reduce_game
-from ccg_core.results.constraint_report import slacks_and_probabilities
+from ccg_core.results.constraint_report import probabilities
 from ccg_core.results.tabular import Tabular
 
 
@@ -32,7 +34,7 @@ class BestResponse:
 
     def to_dict(self) -> dict[str, Any]:
         """Plain data, fit for JSON."""
-        return {"strategy": self.strategy.tolist(), "value": self.value, "certificate": asdict(self.certificate)}
+        return {"strategy": self.strategy.tolist(), "value": self.value, "certificate": self.certificate.to_dict()}
 
 
 @dataclass(frozen=True)
@@ -78,6 +80,7 @@ class Evaluation(Tabular):
 
     def __repr__(self) -> str:
         state = "feasible" if self.feasible else "infeasible"
+        state += caveats_text(self.row_response.certificate.caveats + self.column_response.certificate.caveats)
         return f"<Evaluation: payoff {self.payoff:.7g}, exploitability {self.exploitability:.3g}, {state}>"
 
 
@@ -85,15 +88,21 @@ def best_response(
     game: Game, player: str, against: ArrayLike, backend: str | Backend = "auto", tolerance: float = DEFAULT_TOLERANCE
 ) -> BestResponse:
     """The certified best strategy of "row" or "column" against the other's mix, which need not be feasible."""
-    require_game(game)
-    if axis_of(player) == 0:
-        reply = Game((game.payoff @ mix_of(game, "column", against))[:, None], game.row_constraints)
-    else:
-        reply = Game((mix_of(game, "row", against) @ game.payoff)[None, :], (), game.column_constraints)
+    axis = axis_of(player)
+    mix = mix_of(require_game(game), PLAYERS[1 - axis], against)
+    centre = PayoffLevels(game.payoff).median  # a large common offset would cost the gains their digits
+    centred = game.payoff - centre
+    gains, errors = bounded_product(centred.T if axis else centred, mix)
+    constraints = [(), game.column_constraints] if axis else [game.row_constraints, ()]
+    reply = Game(np.expand_dims(gains, 1 - axis), *constraints)
+    errors += gamma(len(mix)) * np.abs(gains)  # the weights' sum is 1 only to rounding
+    errors[~centred.any(axis=1 - axis)] = 0
     # Near a saddle point the gains are all but equal, so the whole game's payoffs set the scale.
-    reduced = replace(reduce_game(reply), levels=PayoffLevels(game.payoff))
+    reduced = replace(reduce_game(reply), levels=PayoffLevels(centred), payoff_errors=np.expand_dims(errors, 1 - axis))
     found = solve_reduced(reduced, backend, Settings(tolerance))
-    return BestResponse(getattr(found, f"{player}_strategy"), found.value, found.certificate)
+    proof = found.certificate
+    proof = replace(proof, lower=sum_rounded_down(centre, proof.lower), upper=sum_rounded_up(centre, proof.upper))
+    return BestResponse(getattr(found, f"{player}_strategy"), centre + found.value, proof)
 
 
 def evaluate(
@@ -110,10 +119,11 @@ def evaluate(
     for player, mix in zip(PLAYERS, (x, y), strict=True):
         constraints = game.constraints(player)
         side = reduce_constraints(constraints, len(mix))
-        margins = relative_margins(side.set, mix)
-        worst = max(worst, violation(margins))
-        for k, (slack, probability) in enumerate(slacks_and_probabilities(constraints, side, mix)):
-            holds = bool(margins[k] >= -tolerance)
+        standing = standing_of(side, mix)
+        worst = max(worst, standing.violation)
+        allowed = tolerance * np.abs(side.units) * (side.set.magnitudes @ mix)
+        for k, probability in enumerate(probabilities(constraints, side, standing)):
+            slack, holds = float(standing.slacks[k]), bool(standing.slacks[k] >= -allowed[k])
             checks.append(ConstraintCheck(player, display_name(constraints[k], k), slack, probability, holds))
     return Evaluation(float(x @ game.payoff @ y), *responses, worst, tuple(checks))
 

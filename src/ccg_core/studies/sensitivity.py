@@ -7,13 +7,15 @@ from typing import Any
 
 import numpy as np
 
-from ccg_core.errors import InvalidGameError
+from ccg_core.errors import InvalidGameError, NotCertifiedError, brief
 from ccg_core.linalg.arrays import Array
 from ccg_core.model.constraints import ChanceConstraint, Constraint
 from ccg_core.model.game import Game, require_game
+from ccg_core.reductions.to_saddle import reduce_game
 from ccg_core.results.constraint_report import ConstraintReport
 from ccg_core.results.equilibrium import Equilibrium
 from ccg_core.results.tabular import Tabular
+from ccg_core.studies.verification import proof_from
 
 
 @dataclass(frozen=True, eq=False)
@@ -57,14 +59,19 @@ class Sensitivities(Tabular):
 
 def sensitivities(game: Game, equilibrium: Equilibrium) -> Sensitivities:
     """The derivatives at the game's equilibrium. Where that is not unique, they are one subgradient of many."""
-    require_game(game)
+    if not isinstance(equilibrium, Equilibrium):
+        raise InvalidGameError(f"expected the Equilibrium that `solve` returns, not {brief(equilibrium)}")
+    reduced = reduce_game(require_game(game))
+    try:
+        with np.errstate(all="ignore"):
+            proof_from(reduced, equilibrium.to_dict())
+    except (InvalidGameError, NotCertifiedError) as error:
+        raise InvalidGameError(f"the equilibrium is that of another game; solve this one first. {error}") from None
     x, y = equilibrium.row_strategy, equilibrium.column_strategy
     sides = (
         (game.row_constraints, equilibrium.row_constraints, x),
         (game.column_constraints, equilibrium.column_constraints, y),
     )
-    if (len(x), len(y)) != game.shape or any(len(constraints) != len(reports) for constraints, reports, _ in sides):
-        raise InvalidGameError("the equilibrium is that of another game")
     row, column = (
         tuple(_for_constraint(*pair, mix) for pair in zip(constraints, reports, strict=True))
         for constraints, reports, mix in sides

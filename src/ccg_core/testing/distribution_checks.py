@@ -61,31 +61,38 @@ def _against_tail(law: Distribution, dimension: int) -> None:
         expect(math.isclose(tail, risk, rel_tol=1e-5), f"the factor for risk {risk} has tail probability {tail:.8g}")
 
 
-def _projections(law: Distribution, dimension: int) -> list[Array]:
-    """Draws of Z[0], and of Z along the diagonal, which has the same law only if Z is spherical."""
-    rng = np.random.default_rng(dimension)
-    draws, marginal = law.sample(_DRAWS, dimension, rng), law.sample_marginal(_DRAWS, dimension, rng)
+def _marginal(law: Distribution, dimension: int) -> Array:
+    marginal = law.sample_marginal(_DRAWS, dimension, np.random.default_rng(dimension))
     if marginal is None:
         raise NotApplicableError("it has no sampler")
     expect(marginal.shape == (_DRAWS,), f"sample_marginal() has shape {marginal.shape}")
-    if draws is None:
-        return [marginal]
-    expect(draws.shape == (_DRAWS, dimension), f"sample() has shape {draws.shape}, not (count, dimension)")
-    return [marginal, -draws.sum(axis=1) / math.sqrt(dimension)]
+    return marginal
+
+
+def _expect_quantiles(law: Distribution, dimension: int, values: Array, where: str, advice: str = "") -> None:
+    for risk in (0.2, 0.05, 0.01):
+        share = float(np.mean(values > law.safety_factor(risk, dimension)))
+        near = abs(share - risk) <= _ERRORS * math.sqrt(risk * (1 - risk) / _DRAWS)
+        expect(near, f"along the {where}, {share:.4f} of the draws pass the factor for risk {risk}{advice}")
 
 
 def _against_sampler(law: Distribution, dimension: int) -> None:
-    for values, where in zip(_projections(law, dimension), ("first axis", "diagonal"), strict=False):
-        for risk in (0.2, 0.05, 0.01):
-            share = float(np.mean(values > law.safety_factor(risk, dimension)))
-            near = abs(share - risk) <= _ERRORS * math.sqrt(risk * (1 - risk) / _DRAWS)
-            expect(near, f"along the {where}, {share:.4f} of the draws pass the factor for risk {risk}")
+    marginal = _marginal(law, dimension)
+    _expect_quantiles(law, dimension, marginal, "first axis")
+    directions = {"first axis, backwards": -marginal}
+    if (draws := law.sample(_DRAWS, dimension, np.random.default_rng(dimension))) is not None:
+        expect(draws.shape == (_DRAWS, dimension), f"sample() has shape {draws.shape}, not (count, dimension)")
+        diagonal = draws.sum(axis=1) / math.sqrt(dimension)
+        directions |= {"last axis": draws[:, -1], "diagonal": diagonal, "diagonal, backwards": -diagonal}
+    advice = "; a law must be elliptical, so Z must be spherical: the same along every direction"
+    for where, values in directions.items():
+        _expect_quantiles(law, dimension, values, where, advice)
 
 
 def _variance(law: Distribution, dimension: int) -> None:
     variance = law.variance(dimension)
     if variance is None or variance == math.inf:
         raise NotApplicableError("it gives no finite variance")
-    squares = _projections(law, dimension)[0] ** 2
+    squares = _marginal(law, dimension) ** 2
     near = abs(squares.mean() - variance) <= _ERRORS * squares.std() / math.sqrt(_DRAWS) + 1e-12
     expect(near, f"the draws have variance {squares.mean():.5g}, not {variance:.5g}")

@@ -1,0 +1,78 @@
+"""The certificate as users see it."""
+
+from __future__ import annotations
+
+import math
+from dataclasses import dataclass
+from decimal import ROUND_CEILING, ROUND_FLOOR, Context
+from typing import Any
+
+from ccg_core.certificate.feasibility import ROUNDING
+
+
+@dataclass(frozen=True, repr=False)
+class Certificate:
+    """The value lies between `lower` and `upper`, provided that the strategies are `feasible`.
+
+    That holds in exact arithmetic on the game's own numbers, unless `caveats` says what had to be assumed.
+    `violation` is the worst constraint violation, relative to that constraint's terms; it must be at the level
+    of rounding. `gap` is upper - lower and may be `tolerance * scale`, where `scale` is the size of the payoff
+    differences that matter near the value.
+    """
+
+    lower: float
+    upper: float
+    gap: float
+    violation: float
+    scale: float
+    tolerance: float
+    caveats: tuple[str, ...] = ()
+
+    @property
+    def feasible(self) -> bool:
+        """Whether both strategies meet their constraints, so that the bounds are proven."""
+        return self.violation <= ROUNDING
+
+    @property
+    def certified(self) -> bool:
+        """Whether the bounds are proven and close enough."""
+        return self.feasible and self.gap <= self.tolerance * self.scale < math.inf
+
+    @property
+    def shortcoming(self) -> str:
+        """Why it is not certified, or "" if it is."""
+        if not self.feasible:
+            return f"a constraint is broken by {self.violation:.2g} of its size"
+        return "" if self.certified else f"the gap is {self.gap:.2g} where {self.tolerance * self.scale:.2g} is allowed"
+
+    def to_dict(self) -> dict[str, Any]:
+        """Plain data, fit for JSON."""
+        return {**vars(self), "caveats": list(self.caveats)}
+
+    def __repr__(self) -> str:
+        if not proves_bounds(self):
+            return f"<Certificate: no bounds, since {self.shortcoming}>"
+        state = f"certified at tolerance {self.tolerance:g}" if self.certified else self.shortcoming
+        return (
+            f"<Certificate: value in {interval_text(self.lower, self.upper, 15)}, {state}{caveats_text(self.caveats)}>"
+        )
+
+
+def proves_bounds(proof: Certificate) -> bool:
+    """Whether its bounds may be shown."""
+    return proof.feasible and math.isfinite(proof.gap)
+
+
+def interval_text(lower: float, upper: float, digits: int = 10) -> str:
+    """Bounds rounded outwards, so that they stay true."""
+    return f"[{rounded_text(lower, digits, ROUND_FLOOR)}, {rounded_text(upper, digits, ROUND_CEILING)}]"
+
+
+def rounded_text(number: float, digits: int, rounding: str) -> str:
+    """The number to at most 15 significant digits, rounded in one of the decimal module's directions."""
+    return f"{float(Context(digits, rounding).create_decimal_from_float(number)):.{digits}g}"
+
+
+def caveats_text(caveats: tuple[str, ...]) -> str:
+    """The end of a repr."""
+    return f". Caveat: {' '.join(caveats)}" if caveats else ""

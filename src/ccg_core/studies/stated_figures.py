@@ -1,0 +1,159 @@
+"""Compares the figures that a result states with those that its strategies and multipliers prove."""
+
+from __future__ import annotations
+
+import math
+from collections.abc import Mapping, Sequence
+from dataclasses import replace
+from typing import Any, NoReturn
+
+import numpy as np
+
+from ccg_core.certificate.bounds import ROUND_TRIP, CentredPayoff, Evidence, Measured
+from ccg_core.certificate.cuts import Multipliers
+from ccg_core.certificate.feasibility import ROUNDING
+from ccg_core.certificate.record import Certificate, interval_text
+from ccg_core.dispatch.settings import checked_tolerance
+from ccg_core.errors import NotCertifiedError, brief
+from ccg_core.formats.result_files import result_field
+from ccg_core.linalg.arrays import EPSILON, row_norms
+from ccg_core.model.values import as_number
+from ccg_core.reductions.to_saddle import ReducedGame, ScaledSet
+from ccg_core.results.constraint_report import (
+    ConstraintReport,
+    probability,
+    readings_up_to_rounding,
+    report_constraints,
+)
+
+# How far two computations of one figure may differ, relative to its terms.
+_AGREEMENT = 1e-9
+_PROBABILITY_AGREEMENT = 1e-7
+_PROBABILITY_AGREEMENT_IGNORING_ROUNDING = 1e-5
+_SHIFT_AGREEMENT = 1e-4
+
+
+def check_figures(reduced: ReducedGame, measured: Measured, data: Mapping[str, Any]) -> None:
+    """Raises NotCertifiedError for the first figure that is false.
+
+    A result with no `caveats` key comes from release 0.1.0, which ignored rounding. It is judged in the same way.
+    """
+    stated = data["certificate"]
+    _check_bounds(measured, as_number(result_field(data, "value"), "value"), stated)
+    _check_certificate(reduced, measured, stated)
+    proof = replace(
+        measured.certificate, tolerance=checked_tolerance(stated.get("tolerance", measured.certificate.tolerance))
+    )
+    for player, evidence, sign in (("row", measured.row, 1), ("column", measured.column, -1)):
+        labels, actions = data.get(f"{player}_actions"), reduced.game.actions(player)
+        if labels is not None and getattr(reduced.game, f"{player}_actions") and labels != list(actions):
+            _refuse(f"the {player} actions", labels, list(actions))
+        _check_reports(reduced, player, evidence, sign, proof, data)
+
+
+def _check_bounds(measured: Measured, value: float, stated: Mapping[str, Any]) -> None:
+    proof = measured.certificate
+    lower, upper = (as_number(result_field(stated, key), key) for key in ("lower", "upper"))
+    last_places = 4 * EPSILON * max(abs(lower), abs(upper), proof.scale)
+    leeway = _leeway(measured, stated) + last_places
+    proven = f"the proven bounds are {interval_text(proof.lower, proof.upper, 12)}"
+    if not proof.lower - leeway <= value <= proof.upper + leeway:
+        raise NotCertifiedError(f"The result states the value {value:.12g}, but {proven}.")
+    if lower > proof.lower + leeway or upper < proof.upper - leeway or not lower <= value <= upper:
+        raise NotCertifiedError(f"The result states the bounds [{lower:.12g}, {upper:.12g}], but {proven}.")
+    if "gap" in stated:
+        gap = as_number(stated["gap"], "gap")
+        if not (abs(gap - (upper - lower)) <= last_places and gap >= proof.gap - 2 * _leeway(measured, stated)):
+            _refuse("the gap", gap, upper - lower)
+
+
+def _leeway(measured: Measured, stated: Mapping[str, Any]) -> float:
+    """The multipliers are rebuilt from prices and shifts, so the bounds come out the same only up to rounding."""
+    proof = measured.certificate
+    allowed = proof.tolerance * proof.scale
+    return min(ROUND_TRIP * measured.rounding + (1e-6 if "caveats" in stated else 1.0) * allowed, allowed)
+
+
+def _check_certificate(reduced: ReducedGame, measured: Measured, stated: Mapping[str, Any]) -> None:
+    proof = measured.certificate
+    if "violation" in stated and not 0 <= as_number(stated["violation"], "violation") <= ROUNDING:
+        _refuse("the violation", stated["violation"], proof.violation)
+    if "scale" in stated:
+        # A value midway between two payoffs may have had either as its centre.
+        x, y = measured.row.standing.mix, measured.column.standing.mix
+        centres = {reduced.levels.nearest(measured.value + shift * proof.tolerance * proof.scale) for shift in (-1, 1)}
+        scales = [proof.scale, *(CentredPayoff(reduced, x, y, centre).scale for centre in centres)]
+        if not any(math.isclose(as_number(stated["scale"], "scale"), scale, rel_tol=_AGREEMENT) for scale in scales):
+            _refuse("the scale", stated["scale"], proof.scale)
+    if {"gap", "tolerance"} <= stated.keys():
+        allowed = checked_tolerance(stated["tolerance"]) * stated.get("scale", proof.scale)
+        if stated["gap"] > allowed:
+            raise NotCertifiedError(f"The result states the gap {stated['gap']:.2g}, but its tolerance allows less.")
+    # At a finer tolerance than the result's own, more may have to be assumed.
+    as_recorded = proof.tolerance >= stated.get("tolerance", math.inf)
+    if proof.caveats and as_recorded and not stated.get("caveats", True):
+        raise NotCertifiedError(f"The result states no caveats, but it needs this one: {proof.caveats[0]}")
+
+
+def _check_reports(
+    reduced: ReducedGame, player: str, evidence: Evidence, sign: int, proof: Certificate, data: Mapping[str, Any]
+) -> None:
+    constraints, side, standing = reduced.game.constraints(player), reduced.side(player), evidence.standing
+    # Whether a constraint binds is a judgement, which may go either way near its threshold.
+    reports, lax_reports = (
+        report_constraints(
+            constraints, side, evidence, sign, replace(proof, tolerance=t * proof.tolerance, scale=proof.scale / t)
+        )
+        for t in (0.5, 2)
+    )
+    units = np.abs(side.units)
+    terms = units * (side.set.magnitudes @ standing.mix)
+    factor_margins, readings = side.set.margins(standing.mix), readings_up_to_rounding(side, standing)
+    _check_multipliers(side, player, evidence.multipliers, reports)
+
+    for k, (report, stated) in enumerate(zip(reports, data[f"{player}_constraints"], strict=True)):
+        slacks, chances, binding = [report.slack], [report.probability], [report.binding, lax_reports[k].binding]
+        within = _PROBABILITY_AGREEMENT
+        if "caveats" not in data["certificate"]:
+            within = _PROBABILITY_AGREEMENT_IGNORING_ROUNDING
+            slacks.append(units[k] * factor_margins[k])
+            chances += [probability(constraints[k], *reading) for reading in readings[k : k + 1] if reading]
+            binding += [True, False] if factor_margins[k] ** 2 <= 2 * proof.tolerance else []
+        agreements = {
+            "name": stated.get("name") == report.name,
+            "confidence": stated.get("confidence") == report.confidence,
+            "slack": _near(stated.get("slack"), slacks, _AGREEMENT * terms[k]),
+            "probability": _near(stated.get("probability"), chances, within),
+            "binding": isinstance(stated.get("binding"), bool) and stated["binding"] in binding,
+        }
+        for key, agrees in agreements.items():
+            if key in stated and not agrees:
+                _refuse(f"{key!r} of the {player} player's {report.name!r}", stated[key], getattr(report, key))
+
+
+def _check_multipliers(
+    side: ScaledSet, player: str, multipliers: Multipliers, reports: Sequence[ConstraintReport]
+) -> None:
+    """The proof would survive a false price or shift that it had to cut back, if that constraint is loose."""
+    strategies, (prices, shifts) = side.set, multipliers.statement()
+    scaled_shifts = shifts / side.units[:, None]
+    directions = strategies.spread.tails_behind(scaled_shifts)
+    directions /= np.maximum(row_norms(directions), 1.0)[:, None]
+    errors = np.abs(strategies.spread.pulls(directions) - scaled_shifts)
+    for k, report in enumerate(reports):
+        whose = f"The result gives the {player} player's {report.name!r}"
+        if prices[k] * side.units[k] > 0 and not strategies.equality[k]:
+            raise NotCertifiedError(f"{whose} a shadow price of the wrong sign, {report.shadow_price:.6g}.")
+        if not (errors[k] <= _SHIFT_AGREEMENT * strategies.vertex_spreads[k]).all():
+            raise NotCertifiedError(f"{whose} an adverse shift that its matrix and safety factor do not allow.")
+
+
+def _near(stated: Any, figures: list[Any], within: float) -> bool:
+    """A probability may be left out, since a law need not give one."""
+    if stated is None or isinstance(stated, bool) or not isinstance(stated, int | float):
+        return stated is None and None in figures
+    return any(figure is not None and abs(stated - figure) <= within for figure in figures)
+
+
+def _refuse(what: str, stated: object, proven: object) -> NoReturn:
+    raise NotCertifiedError(f"The result states {what} as {brief(stated)}, but for this game it is {brief(proven)}.")
