@@ -51,7 +51,11 @@ class Limit:
         self.bound = Fraction(constraint.bound)
         self.k = Fraction(constraint.safety_factor) if self.random else 0
         self.factor = self.diagonal = self.matrix = None
-        if self.random:
+        self.deviations = np.ones(len(self.mean))
+        if getattr(constraint, "deviations", None) is not None:
+            self.deviations, self.matrix = constraint.deviations, constraint.correlation
+            self.diagonal = np.ones(len(self.mean)) if self.matrix is None else None
+        elif self.random:
             given = constraint.scale if constraint.covariance is None else constraint.covariance
             if given is None:
                 self.factor = constraint.factor
@@ -62,12 +66,12 @@ class Limit:
 
     def image(self, v):
         """Mv."""
-        total = 0 * v
+        total, v = 0 * v, exact(self.deviations) * v
         if self.factor is not None:
             total = total + times(self.factor, times(self.factor.T, v))
         if self.diagonal is not None:
             total = total + exact(self.diagonal) * v
-        return total if self.matrix is None else total + times(self.matrix, v)
+        return exact(self.deviations) * (total if self.matrix is None else total + times(self.matrix, v))
 
     def lead(self, x):
         return self.sign * (times([self.mean], x)[0] - self.bound * x.sum())
@@ -95,6 +99,7 @@ class Limit:
         matrix = np.zeros((len(target), len(target)))
         for part, form in ((self.factor, lambda f: f @ f.T), (self.diagonal, np.diag), (self.matrix, np.array)):
             matrix += 0 if part is None else form(part.toarray() if sparse.issparse(part) else part)
+        matrix *= np.outer(self.deviations, self.deviations)
         sizes = np.sqrt(matrix.diagonal()) + (matrix.diagonal() == 0)
         inverse = np.linalg.pinv(matrix / sizes / sizes[:, None], 1e-14, hermitian=True) / sizes / sizes[:, None]
         w = exact(inverse @ target.astype(float))

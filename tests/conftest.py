@@ -18,6 +18,17 @@ def paper():
     return load_game(PAPER)
 
 
+@pytest.fixture
+def load(tmp_path):
+    """Saves text or bytes as a file, and loads that."""
+
+    def load(content, name="table.csv", **options):
+        (tmp_path / name).write_bytes(content.encode() if isinstance(content, str) else content)
+        return load_game(tmp_path / name, **options)
+
+    return load
+
+
 @pytest.fixture(params=BACKENDS)
 def backend(request):
     """Each built-in backend's name. A missing one is skipped, except in CI."""

@@ -8,12 +8,14 @@ import sys
 import warnings
 from collections.abc import Iterable, Iterator, Sequence
 from contextlib import contextmanager
+from contextvars import ContextVar
 from types import FrameType
 from typing import Any
 
 _SHORT = reprlib.Repr()  # never walks the whole of a huge value
 _SHORT.maxstring = _SHORT.maxother = 60
 _SHORT.maxlevel = 3
+_place = ContextVar("ccg_place", default="")
 
 
 class GameError(Exception):
@@ -56,22 +58,38 @@ class GameWarning(UserWarning):
     """Input was used, but may not mean what it was taken to mean. The message says how to settle it."""
 
 
-def warn(message: str) -> None:
-    """Issue a GameWarning from the user's own line, however deep in the package it arises."""
+def warn(message: str, category: type[GameWarning] = GameWarning) -> None:
+    """Issue a warning from the user's own line, however deep in the package it arises."""
     frame: FrameType | None = sys._getframe()
     level = 1
     while frame is not None and frame.f_globals.get("__name__", "").startswith(("ccg_core", "contextlib")):
         frame, level = frame.f_back, level + 1
-    warnings.warn(message, GameWarning, stacklevel=level)
+    warnings.warn(message, category, stacklevel=level)
 
 
 @contextmanager
 def located(place: str, joint: str = ": ") -> Iterator[None]:
-    """Put `place` in front of any InvalidGameError raised inside."""
+    """Put `place` in front of any InvalidGameError raised inside, and of any remark on the reading."""
     try:
-        yield
+        with remarks_on(place, joint):
+            yield
     except InvalidGameError as error:
         raise InvalidGameError(f"{place}{joint}{error}") from None
+
+
+@contextmanager
+def remarks_on(place: str, joint: str = ": ") -> Iterator[None]:
+    """Like `located`, for errors that get their place later."""
+    token = _place.set(f"{_place.get()}{place}{joint if place else ''}")
+    try:
+        yield
+    finally:
+        _place.reset(token)
+
+
+def current_place() -> str:
+    """What the surrounding `located` blocks put in front of a message."""
+    return _place.get()
 
 
 def unknown(kind: str, name: object, known: Iterable[str]) -> str:

@@ -55,6 +55,8 @@ class StudentT(NormalMixture):
     df: float
 
     def __post_init__(self) -> None:
+        if str(self.df).lower() in ("inf", "infinity", ".inf"):
+            raise ValueError("with infinitely many degrees of freedom it is the normal law, so use 'normal'")
         require_above(self, "df", 0)
 
     def safety_factor(self, risk: float, dimension: int) -> float:

@@ -12,6 +12,7 @@ _LARGEST = 1e300
 def require_above(law: object, key: str, limit: float, *, or_equal: bool = False) -> None:
     """Refuse a parameter that is not a finite number above `limit`, and store it as a float."""
     value = getattr(law, key)
+    value = value.item() if getattr(value, "ndim", None) == 0 else value
     number = isinstance(value, numbers.Real) and not isinstance(value, bool)
     if not (number and (limit < value < _LARGEST or (or_equal and value == limit))):
         wanted = f"of at least {limit:g}" if or_equal else f"above {limit:g}"

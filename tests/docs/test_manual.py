@@ -12,6 +12,8 @@ import pytest
 import ccg_core
 import ccg_distributions
 from ccg_core.cli import main
+from ccg_core.reading.options import TableOptions
+from ccg_core.reading.rules import Rule
 
 from support import ROOT, python
 
@@ -67,11 +69,21 @@ def test_the_example_plugin_is_the_tutorials():
 
 @pytest.mark.parametrize(
     ("page", "names"),
-    [("api.md", ccg_core.__all__), ("distributions.md", ccg_distributions.__all__), ("command-line.md", main.commands)],
+    [
+        ("api.md", ccg_core.__all__),
+        ("distributions.md", ccg_distributions.__all__),
+        ("command-line.md", main.commands),
+        ("reading.md", TableOptions.__annotations__),
+    ],
 )
 def test_the_reference_is_complete(page, names):
     text = (ROOT / "docs" / page).read_text("utf-8")
     assert [name for name in names if f"`{name}" not in text] == []
+
+
+def test_the_table_of_rules_is_the_list_in_the_code():
+    table = (ROOT / "docs/reading.md").read_text("utf-8").split("\n## ")[1]
+    assert re.findall(r"^\| ([a-z ]+) \|", table, re.MULTILINE) == list(Rule)
 
 
 @pytest.mark.parametrize("page", PAGES, ids=lambda page: page.name)

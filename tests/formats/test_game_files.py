@@ -6,12 +6,12 @@ import numpy as np
 import pytest
 from scipy.io import savemat
 
-from ccg_core import Game, InvalidGameError, load_game, save_game, solve, verify
+from ccg_core import Game, GameWarning, InvalidGameError, load_game, save_game, solve, verify
 from ccg_core.formats import disk
 from ccg_distributions import DensityGenerator
 
 from support import DATA, PAPER, PAYOFF, ROOT, chance, python
-from support.games import full_game, labelled_game
+from support.games import full_game, labelled_game, version_2_game
 
 DOCUMENTS = ["json", "yaml", "toml", "npz"]
 PAYOFF_ONLY = ["csv", "tsv", "txt", "xlsx", "nfg"]
@@ -23,17 +23,42 @@ def through(game, path):
     return load_game(path)
 
 
+@pytest.mark.filterwarnings("ignore:Gambit")
 @pytest.mark.parametrize("suffix", DOCUMENTS + PAYOFF_ONLY)
 def test_a_saved_game_loads_back_bit_for_bit(tmp_path, suffix):
     rng = np.random.default_rng(0)
     games = [labelled_game(), Game([[0, 1], [1, 0]]), Game([[0]]), Game(PAYOFF, row_actions=["2020", "2021"])]
     games += [Game(rng.normal(size=(9, 7)) * 10.0 ** rng.integers(-200, 200, (9, 7))), Game([[1.125, 2.375]])]
-    for game in games + [full_game()] * (suffix in DOCUMENTS):
+    for game in games + [full_game(), version_2_game()] * (suffix in DOCUMENTS):
         loaded = through(game, tmp_path / f"game.{suffix}")
         assert loaded == game
         assert loaded.payoff.tobytes() == game.payoff.tobytes()
 
 
+@pytest.mark.filterwarnings("error")
+@pytest.mark.parametrize("suffix", DOCUMENTS)
+def test_version_2_files_still_open(suffix):
+    assert load_game(DATA / f"version2/game.{suffix}") == version_2_game()
+
+
+@pytest.mark.parametrize(("make", "version"), [(full_game, 1), (version_2_game, 2)])
+def test_a_game_is_saved_in_the_oldest_version_that_holds_it(tmp_path, make, version):
+    save_game(make(), tmp_path / "game.json")
+    document = json.loads((tmp_path / "game.json").read_text())
+    jsonschema.validate(document, SCHEMA)
+    assert document["version"] == version
+
+
+@pytest.mark.parametrize(
+    ("label", "which"), [(" up", "Gambit will"), ("a  b", "Gambit will"), ("a\tb", "Gambit will"), ("côte", "16.7")]
+)
+def test_an_export_names_the_labels_that_gambit_refuses(tmp_path, label, which):
+    with pytest.warns(GameWarning, match=which) as caught:
+        save_game(Game(PAYOFF, row_actions=[label, "fine one"]), tmp_path / "game.nfg")
+    assert f"[{label!r}]" in str(caught[0].message)
+
+
+@pytest.mark.filterwarnings("error")
 @pytest.mark.parametrize("suffix", DOCUMENTS + PAYOFF_ONLY)
 def test_version_1_files_still_open(suffix):
     assert load_game(DATA / f"version1/game.{suffix}") == (full_game() if suffix in DOCUMENTS else labelled_game())
@@ -111,7 +136,7 @@ row:
         ),
         ("a.json", '{"payoff": [[1]], "row": {"constraints": [{"mean": [1]}]}}', "'sense' is missing"),
         ("a.json", '{"payoff": [[1, true]]}', "true or false"),
-        ("a.json", '{"payoff": [[1]], "version": 2}', "upgrade"),
+        ("a.json", '{"payoff": [[1]], "version": 3}', "upgrade"),
         ("a.json", '{"payoff": [[1]\n', "line 2"),
         ("a.json", '{"payoff": "../outside.csv"}', "game file's folder"),
         ("a.json", '{"payoff": "absent.csv"}', "'absent.csv': cannot read"),

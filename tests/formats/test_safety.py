@@ -13,7 +13,7 @@ from ccg_core import Game, InvalidGameError, load_game
 from support import DATA
 
 SUFFIXES = ["json", "yaml", "toml", "npz", "csv", "txt", "xlsx", "nfg"]
-pytestmark = pytest.mark.filterwarnings("ignore::UnicodeWarning")
+pytestmark = pytest.mark.filterwarnings("ignore::ccg_core.GameWarning")
 
 
 @pytest.fixture(scope="module")

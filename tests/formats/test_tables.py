@@ -1,34 +1,16 @@
-import io
 import itertools
 
 import numpy as np
-import openpyxl
 import pandas as pd
 import pytest
 
 from ccg_core import Game, InvalidGameError, load_game
 
+from support.reading import workbook
+
+pytestmark = pytest.mark.filterwarnings("error::ccg_core.GameWarning")
 PAYOFF = [[5.5, -1, 1200], [-2, 3.25, 0.5]]
 FRAME = pd.DataFrame(PAYOFF, index=["north", "côte sud"], columns=["Zürich", "b", "c"])
-
-
-@pytest.fixture
-def load(tmp_path):
-    def load(content, name="table.csv", **options):
-        (tmp_path / name).write_bytes(content.encode() if isinstance(content, str) else content)
-        return load_game(tmp_path / name, **options)
-
-    return load
-
-
-def workbook(**sheets):
-    book = openpyxl.Workbook()
-    for name, rows in sheets.items():
-        sheet = book.create_sheet(name)
-        for row in rows:
-            sheet.append(row)
-    book.save(out := io.BytesIO())
-    return out.getvalue()
 
 
 @pytest.mark.parametrize(

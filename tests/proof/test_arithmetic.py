@@ -110,3 +110,27 @@ def test_a_ray_proves_nothing_unless_every_action_fails():
     side = reduce_game(Game(PAYOFF, caps)).row
     rays = {(1, 1): True, (1e300, 1e300): True, (1, 0): False, (0, 0): False, (-1, -1): False, (np.inf, 1): False}
     assert {ray: proves_empty(side, np.array(ray, dtype=float)[:, None]) for ray in rays} == rays
+
+
+@pytest.mark.parametrize("unit", [1e-30, 1, 1e30])
+@pytest.mark.parametrize("closeness", [1, 1e-5, 1e-10])
+@pytest.mark.parametrize("mix", [[0.25 - 1e-14, 0.25 + 1e-14, 0.5], [0.3, 0.2, 0.5], [0, 0.5, 0.5]])
+def test_the_drift_reaches_the_one_mix_that_meets_the_equalities(mix, closeness, unit):
+    rows = [([1, 1, 0], 0.5), ([1, 1 + closeness, 0], 0.5 + closeness / 4)]
+    limits = [
+        LinearConstraint(
+            coefficients=np.multiply(c, 2.0 ** round(np.log2(unit))), sense="==", bound=b * 2.0 ** round(np.log2(unit))
+        )
+        for c, b in rows
+    ]
+    second = (Fraction(rows[1][1]) - Fraction(1, 2)) / (Fraction(1 + closeness) - 1)
+    distance = abs(np.array([Fraction(1, 2) - second, second, Fraction(1, 2)]) - oracle.exact(mix)).astype(float)
+    drift = standing_of(reduce_game(Game(np.eye(3), limits)).row, np.array(mix)).drift
+    assert (distance[:2] <= drift[:2]).all()
+    assert drift.max() <= 2.1 * distance.max()
+
+
+def test_the_drift_spares_unplayed_actions_where_it_can():
+    third = LinearConstraint(coefficients=[1, 0, 5], sense="==", bound=1 / 3)
+    drift = standing_of(reduce_game(Game(np.eye(3), [third])).row, np.array([1 / 3 + 1e-14, 2 / 3 - 1e-14, 0])).drift
+    assert drift.tolist() == [pytest.approx(2e-14, rel=0.02, abs=0)] * 2 + [0]

@@ -161,7 +161,7 @@ def test_negative_eigenvalues_are_charged_to_the_bounds_or_named():
     value = (1 + oracle.root_above((radius**2 + dent / 2) / (1 + dent / 2))) / 2
     proof = solve(game).certificate
     assert (proof.caveats, holds_value(proof, value)) == ((), True)
-    assert "read as singular" in " ".join(solve(game, tolerance=1e-9).certificate.caveats)
+    assert "row player's matrix in 'cost' is singular" in " ".join(solve(game, tolerance=1e-9).certificate.caveats)
 
 
 @pytest.mark.parametrize("closeness", [1e-3, 1e-7, 1e-9, 1e-11, 1e-13])
@@ -170,7 +170,12 @@ def test_equalities_that_nearly_repeat_each_other_are_true_or_named(closeness, b
     limits = [linear([1, 1, 0], "==", 0.5), linear([1, 1 + closeness, 0], "==", 0.5 + closeness / 4)]
     second = (Fraction(limits[1].bound) - Fraction(1, 2)) / (Fraction(1 + closeness) - 1)
     proof = cross_check(Game([[0], [1], [0]], limits), [backend]).runs[0].certificate
-    assert proof is None or not proof.feasible or holds_value(proof, second) or "equalities" in " ".join(proof.caveats)
+    assert (
+        proof is None
+        or not proof.feasible
+        or holds_value(proof, second)
+        or "row strategy meets its equalities" in " ".join(proof.caveats)
+    )
     assert closeness < 1e-3 or (proof.certified and not proof.caveats)
 
 

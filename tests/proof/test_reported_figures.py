@@ -8,7 +8,18 @@ from fractions import Fraction
 import numpy as np
 import pytest
 
-from ccg_core import Game, LinearConstraint, cross_check, evaluate, generate_game, save_game, solve, sweep
+from ccg_core import (
+    Game,
+    LinearConstraint,
+    cross_check,
+    evaluate,
+    generate_game,
+    save_game,
+    sensitivities,
+    simulate,
+    solve,
+    sweep,
+)
 
 import families
 from support import PAYOFF, ccg, chance, strict_json
@@ -40,8 +51,11 @@ def test_unproven_bounds_are_left_out():
 def test_caveats_appear_in_every_result():
     found = solve(DOUBTFUL)
     report, points = cross_check(DOUBTFUL, ["saddle", "clarabel"]), sweep(DOUBTFUL, bound=[0.3, 0.5])
-    texts = [repr(found), repr(found.certificate), repr(report), repr(evaluate(DOUBTFUL, [1, 0], [1, 0]))]
-    for result in (found, report, points):
+    texts = [repr(found), repr(found.certificate), repr(report)]
+    risky = DOUBTFUL.replace(column_constraints=[chance()])
+    studies = evaluate(DOUBTFUL, [1, 0], [1, 0]), sensitivities(DOUBTFUL, found), simulate(risky, solve(risky), draws=9)
+    texts += map(repr, studies)
+    for result in (found, report, points, *studies):
         texts += [result.to_csv(), result._repr_html_(), str(result.to_dict())]
     assert all("only up to rounding" in text for text in texts)
     assert "1 with caveats" in repr(points)

@@ -55,6 +55,8 @@ def test_results_of_the_first_release_still_verify(name):
         (["certificate", "violation"], 1e-9, "the violation"),
         (["certificate", "violation"], -1, "the violation"),
         (["row_actions"], ["down", "up"], "the row actions"),
+        (["column_actions"], ["left", "right"], "the column actions"),
+        (["certificate", "caveats"], ["Invented."], "the caveats"),
         (["row_constraints", 0, "name"], "cap", "'name'"),
         (["row_constraints", 0, "probability"], 0.950001, "'probability'"),
         (["row_constraints", 0, "probability"], None, "'probability'"),
@@ -111,6 +113,20 @@ def test_a_caveat_cannot_be_left_out():
     assert verify(game, found).caveats == found.certificate.caveats != ()
     with pytest.raises(NotCertifiedError, match="states no caveats"):
         verify(game, altered(found.to_dict(), ["certificate", "caveats"], []))
+    with pytest.raises(NotCertifiedError, match="states the caveats"):
+        verify(game, altered(found.to_dict(), ["certificate", "caveats"], ["All is exact."]))
+
+
+@pytest.mark.parametrize("probability", [1.0, 1 - 2e-9])
+def test_near_certainty_it_is_the_risk_that_must_agree(probability):
+    game = Game(PAYOFF, [chance(confidence=1 - 1e-9)])
+    with pytest.raises(NotCertifiedError, match="'probability'"):
+        verify(game, altered(solve(game).to_dict(), ["row_constraints", 0, "probability"], probability))
+
+
+def test_a_shadow_price_may_be_larger_than_any_input():
+    game = Game(np.multiply(PAYOFF, 1e202), [LinearConstraint(coefficients=[1e-100, 0], sense="<=", bound=2e-101)])
+    assert verify(game, solve(game)).certified
 
 
 @pytest.mark.parametrize(
@@ -140,3 +156,19 @@ def test_a_result_at_the_finest_tolerance_verifies():
 def test_sensitivities_refuse_another_games_equilibrium(other):
     with pytest.raises(InvalidGameError, match="another game"):
         sensitivities(other, solve(GAME))
+
+
+def test_a_result_without_caveats_is_judged_by_the_first_releases_rules_and_no_looser():
+    """That release took a constraint for binding if its margin was small beside its largest terms."""
+    caps = [
+        LinearConstraint(coefficients=[1, 0, third], sense="<=", bound=cap) for third, cap in ((1e5, 0.47), (0, 0.9))
+    ]
+    game = Game([*PAYOFF, [-9, -9]], caps)
+    result = altered(solve(game).to_dict(), ["row_constraints", 0, "binding"], True)
+    with pytest.raises(NotCertifiedError, match="'binding'"):
+        verify(game, result)
+    del result["certificate"]["caveats"]
+    assert verify(game, result).certified
+    for key, change in (("binding", True), ("slack", lambda v: v + 1e-6), ("probability", 0.999)):
+        with pytest.raises(NotCertifiedError, match=key):
+            verify(game, altered(result, ["row_constraints", 1, key], change))

@@ -120,3 +120,8 @@ def test_a_conflict_that_could_not_be_narrowed_is_not_called_minimal():
     floors = [linear(name, row, ">=", 0.4) for name, row in zip("abc", np.eye(3), strict=True)]
     with registry.activate():
         assert not conflict_in(Game(np.eye(3), floors)).minimal
+
+
+def test_the_level_in_the_message_is_one_that_the_law_allows():
+    game = Game(PAYOFF, [chance(mean=[0, 0], covariance=[1, 1], bound=1e-7, distribution="kl:radius=0.1")])
+    assert solve(game.with_confidence(float(str(conflict_in(game)).split()[-1].rstrip(".")))).certificate.certified

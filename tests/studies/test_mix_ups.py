@@ -81,3 +81,12 @@ def test_a_factor_with_more_columns_than_actions_is_drawn_whole():
     game = Game(PAYOFF, [chance(covariance=FactorModel([[1], [0.1]], [1, 0.1]), distribution="uniform-ellipsoid")])
     (drawn,) = simulate(game, solve(game)).constraints
     assert drawn.low < 0.95 < drawn.high
+
+
+def test_breach_rate_matches_a_labelled_mix_when_only_the_game_has_labels():
+    cost = ChanceConstraint.from_samples(past_costs().samples, sense="<=", bound=60, confidence=0.9)
+    game, mix = Game(PAYOFF, [cost], row_actions=["hills", "river"]), pd.Series({"river": 1, "hills": 0})
+    assert game.row_constraints[0].breach_rate(mix) == 0
+    with pytest.warns(GameWarning, match="no labels"):
+        assert cost.breach_rate(mix) == 1
+    assert game.replace(row_actions=["up", "down"]).row_constraints[0] == cost

@@ -31,3 +31,12 @@ def full_game():
     return labelled_game().replace(
         row_constraints=rows, column_constraints=columns, name="All", row_name="R", column_name="C"
     )
+
+
+def version_2_game():
+    rows = [
+        chance(covariance=None, deviations=[0.1, 0]),
+        chance(covariance=None, deviations=[0.1, 3], correlation=[[1, -1 / 3], [-1 / 3, 1]]),
+        chance(covariance=None, deviations=[0.7, 3], correlation=sparse.csr_array([[1, 1], [1, 1]])),
+    ]
+    return labelled_game().replace(row_constraints=rows)

@@ -20,7 +20,7 @@ ROUNDING = 1e-13
 # A deviation that may be less accurate than this is computed exactly, since a probability is reported from it.
 _DEVIATION_ACCURACY = 1e-7
 # Equalities whose singular values fall below this share of the largest are taken to repeat each other.
-_DEPENDENT = 4e-15
+_DEPENDENT = 1e-15
 
 
 @dataclass(frozen=True, eq=False)

@@ -4,6 +4,7 @@ import click
 
 from ccg_core.cli.compare import compare
 from ccg_core.cli.files import convert, generate, schema, verify
+from ccg_core.cli.inspect import inspect
 from ccg_core.cli.plugins import plugins
 from ccg_core.cli.simulate import simulate
 from ccg_core.cli.solve import solve
@@ -11,7 +12,7 @@ from ccg_core.cli.sweep import sweep
 
 
 @click.group(
-    commands=[solve, compare, sweep, simulate, verify, convert, generate, plugins, schema],
+    commands=[solve, inspect, compare, sweep, simulate, verify, convert, generate, plugins, schema],
     context_settings={"help_option_names": ["-h", "--help"], "max_content_width": 110},
 )
 @click.version_option(package_name="chance-constrained-games")

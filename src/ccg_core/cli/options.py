@@ -15,9 +15,9 @@ import click
 from ccg_core.dispatch.settings import DEFAULT_TOLERANCE, Settings
 from ccg_core.errors import InvalidGameError
 from ccg_core.formats.game_files import load_game
-from ccg_core.formats.tables.options import TableOptions
 from ccg_core.model.game import Game
 from ccg_core.plugins.specs import split_outside_brackets
+from ccg_core.reading.options import TableOptions
 from ccg_core.studies.batches import DEFAULT_WINDOW
 from ccg_core.studies.executors import dask_cluster, local_processes
 
@@ -38,6 +38,10 @@ def _adding(command: Command, *options: Callable[[Command], Command]) -> Command
     return functools.reduce(lambda inner, option: option(inner), reversed(options), command)
 
 
+def _listed(_context: click.Context, _option: click.Parameter, text: str | None) -> list[str] | None:
+    return None if text is None else [item.strip() for item in text.split(",") if item.strip()]
+
+
 def reading(command: Command) -> Command:
     """Adds the options of `load_game`, and passes the command one function, `load`, in their place."""
 
@@ -55,6 +59,12 @@ def reading(command: Command) -> Command:
         click.option("--labels/--no-labels", default=None, help="Whether a table's first column holds labels."),
         click.option("--skip-rows", type=int, metavar="N", help="Leave out a table's first N lines."),
         click.option("--sheet", metavar="NAME", help="The sheet of a workbook."),
+        click.option("--table", type=int, metavar="N", help="Read the Nth table in a file."),
+        click.option(
+            "--columns", callback=_listed, metavar="A,B", help="Read only these columns of the payoffs or samples."
+        ),
+        click.option("--missing", callback=_listed, metavar="CODES", help="The samples' codes for a missing value."),
+        click.option("--drop-incomplete", is_flag=True, default=None, help="Drop the samples' incomplete rows."),
     )
 
 

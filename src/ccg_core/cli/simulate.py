@@ -42,7 +42,7 @@ def simulate(
     found = solve_reduced(reduce_game(loaded), backend, settings)
     result = simulation.simulate(loaded, found, distribution=distribution, draws=draws, seed=seed)
     if as_json:
-        out.json({"status": "solved", "value": found.value, "caveats": found.certificate.caveats, **result.to_dict()})
+        out.json({"status": "solved", "value": found.value, **result.to_dict()})
     elif not result.constraints:
         out.line("The game has no chance constraints, so there is nothing to draw.")
     else:

@@ -27,9 +27,8 @@ def explain_empty(reduced: ReducedGame, player: str, ray: Array, callers: Sequen
     """Narrow a proof that the player's set is empty down to what they could change."""
     constraints, side = reduced.game.constraints(player), reduced.side(player)
     indices, minimal = _minimal_conflict(side, ray, callers)
-    highest, never = highest_confidence(constraints, side.set.size, callers)
     names = tuple(display_name(constraints[k], k) for k in indices)
-    return Conflict(player, names, tuple(indices), minimal, highest, never)
+    return Conflict(player, names, tuple(indices), minimal, *highest_confidence(constraints, side.set.size, callers))
 
 
 def lacks_interior(strategies: StrategySet, callers: Sequence[Caller]) -> bool:

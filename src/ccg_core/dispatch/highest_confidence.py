@@ -22,11 +22,14 @@ _MAX_PROBES = 200
 
 def highest_confidence(
     constraints: Sequence[Constraint], size: int, callers: Sequence[Caller]
-) -> tuple[float | None, bool]:
-    """The level, or else whether there is provably none. The search is a secant on the depth, guarded by bisection."""
+) -> tuple[float | None, bool, float]:
+    """The level, whether there is provably none, and the least level that the laws allow.
+
+    The search is a secant on the depth, guarded by bisection.
+    """
     levels = sorted(c.confidence for c in constraints if isinstance(c, ChanceConstraint))
     if not levels:
-        return None, True
+        return None, True, 0.0
 
     @cache
     def set_at(level: float) -> ScaledSet | None:
@@ -38,10 +41,10 @@ def highest_confidence(
 
     floor = _least_allowed(lambda level: set_at(level) is not None, [0.5, *levels])
     if floor is None or (loosest := set_at(floor)) is None:
-        return None, False
+        return None, False, 0.0
     found = probe(loosest, callers)
     if found.point is None:
-        return None, found.ray is not None
+        return None, found.ray is not None, floor
 
     low, high, inside = floor, levels[-1], found.point
     depths: list[tuple[float, float]] = []  # of the levels found too high, in falling order
@@ -57,7 +60,7 @@ def highest_confidence(
         high = level
         if side and found.deepest is not None:
             depths.append((level, _depth(side, found.deepest)))
-    return max(floor, low - _RETREAT * (1 - low)), False
+    return max(floor, low - _RETREAT * (1 - low)), False, floor
 
 
 def _least_allowed(allowed: Callable[[float], bool], guesses: list[float]) -> float | None:

@@ -6,7 +6,7 @@ import numbers
 from dataclasses import dataclass
 
 from ccg_core.errors import InvalidGameError, brief
-from ccg_core.model.values import as_number
+from ccg_core.reading.values import as_number, unwrapped
 
 DEFAULT_TOLERANCE = 1e-6
 
@@ -41,6 +41,7 @@ def checked_tolerance(value: object) -> float:
 
 def checked_count(value: object, key: str, least: int = 1) -> int:
     """A whole number."""
+    value = unwrapped(value)
     if isinstance(value, bool) or not isinstance(value, numbers.Integral) or int(value) < least:
         raise InvalidGameError(f"{key} must be a whole number from {least} up, not {brief(value)}")
     return int(value)

@@ -4,9 +4,9 @@ from __future__ import annotations
 
 import codecs
 import re
-import warnings
 
-from ccg_core.errors import InvalidGameError, brief
+from ccg_core.errors import GameWarning, InvalidGameError, brief
+from ccg_core.reading.rules import Rule
 
 _MARKS = (
     (codecs.BOM_UTF32_LE, "utf-32"),
@@ -22,6 +22,10 @@ _WESTERN = re.compile(
     rf"(?<=[A-Za-z]){_ACCENT}{{1,2}}(?![^\0-\x7f])|(?<![^\0-\x7f]){_ACCENT}{{1,2}}(?=[A-Za-z])"
     r"|(?<![^\0-\x7f])[à€£°\xa0\u2013\u2014\u2019](?![^\0-\x7f])"
 )
+
+
+class _EncodingWarning(GameWarning, UnicodeWarning):
+    """Programs may filter it by either category."""
 
 
 def decode(data: bytes, encoding: str | None = None) -> str:
@@ -40,11 +44,10 @@ def decode(data: bytes, encoding: str | None = None) -> str:
                 f"line {line} is not {name} text; name the file's encoding with the option `encoding` "
                 "(--encoding), such as cp1252, cp1251 or shift_jis"
             ) from None
-        warnings.warn(
+        Rule.ENCODING.warn(
             f"line {line} is not UTF-8, so the file was read as Windows-1252; if its labels look wrong, "
             "set the option `encoding` (--encoding)",
-            UnicodeWarning,
-            stacklevel=2,
+            _EncodingWarning,
         )
     if "\0" in text:
         raise InvalidGameError("it holds binary data, not text; check that its name has the right ending")

@@ -2,7 +2,7 @@
 
 from __future__ import annotations
 
-from collections.abc import Callable, Iterable
+from collections.abc import Callable, Iterable, Sequence
 from contextlib import suppress
 from pathlib import Path
 from typing import IO, Any
@@ -18,10 +18,11 @@ from ccg_core.formats.documents.toml_syntax import format_toml, parse_toml
 from ccg_core.formats.documents.writing import document_of, with_lists
 from ccg_core.formats.documents.yaml_syntax import format_yaml, parse_yaml
 from ccg_core.formats.limits import too_deep
-from ccg_core.formats.nfg import read_nfg, write_nfg
-from ccg_core.formats.tables.options import TableOptions
-from ccg_core.formats.tables.table_file import TABLE_SUFFIXES, read_table, table_spellings
+from ccg_core.formats.nfg import read_nfg, warn_of_labels_that_gambit_refuses, write_nfg
+from ccg_core.formats.tables.table_file import TABLE_SUFFIXES, read_payoff_table, table_spellings
 from ccg_core.model.game import Game, require_game
+from ccg_core.reading.options import TableOptions
+from ccg_core.reading.rules import recording
 
 _TEXT_SYNTAXES: dict[str, tuple[Callable[[str], Any], Callable[[Any], str]]] = {
     ".json": (parse_json, lambda document: format_json(document) + "\n"),
@@ -49,11 +50,17 @@ def load_game(
     labels: bool | None = None,
     skip_rows: int | None = None,
     sheet: str | None = None,
+    table: int | None = None,
+    columns: Sequence[str | int] | None = None,
+    missing: float | str | Sequence[float | str] | None = None,
+    drop_incomplete: bool | None = None,
 ) -> Game:
     """Read a game file (.json, .yaml, .toml, .npz), a payoff table (.csv, .tsv, .txt, .xlsx) or a Gambit .nfg.
 
     The options are needed only where a file is ambiguous, and the error then names the one to set. `header` and
-    `labels` say whether a table's first row and first column hold labels.
+    `labels` say whether a table's first row and first column hold labels. `table` chooses among several in a file,
+    from 1. `columns` names the columns to read of a payoff table, or of a game file's samples. `missing` holds the
+    samples' codes for a missing value, and `drop_incomplete` drops the rows that have one.
     """
     file = as_path(path)
     options = TableOptions(
@@ -64,6 +71,10 @@ def load_game(
         labels=labels,
         skip_rows=skip_rows,
         sheet=sheet,
+        table=table,
+        columns=columns,
+        missing=missing,
+        drop_incomplete=drop_incomplete,
     )
     with located(str(file)):
         data = read_bytes(file)
@@ -90,6 +101,8 @@ def save_game(game: Game, path: PathLike, *, drop_constraints: bool = False) -> 
                 _write(game, suffix, stream)
         except UnicodeError:
             raise InvalidGameError("a label is not valid Unicode; save the game as .json") from None
+    if suffix == ".nfg":
+        warn_of_labels_that_gambit_refuses(game)
 
 
 def _suffix(file: Path) -> str:
@@ -102,7 +115,7 @@ def _suffix(file: Path) -> str:
 
 def _parse(data: bytes, suffix: str, folder: Path, options: TableOptions) -> Game:
     if suffix in TABLE_SUFFIXES:
-        return Game(read_table(data, suffix, options))
+        return Game(read_payoff_table(data, suffix, options))
     if suffix == ".nfg":
         return read_nfg(decode(data, options.encoding))
     document = parse_npz(data) if suffix == ".npz" else _TEXT_SYNTAXES[suffix][0](decode(data, options.encoding))
@@ -129,7 +142,7 @@ def _write(game: Game, suffix: str, stream: IO[bytes]) -> None:
 def _faithful(game: Game, suffix: str, spellings: Iterable[bytes]) -> bytes:
     """The first spelling that reads back as the same game. These formats cannot hold every label."""
     for data in spellings:
-        with suppress(InvalidGameError):
+        with suppress(InvalidGameError), recording():
             if _parse(data, suffix, Path(), TableOptions()) == game:
                 return data
     raise InvalidGameError(

@@ -8,11 +8,12 @@ from typing import NoReturn
 
 import numpy as np
 
-from ccg_core.errors import InvalidGameError, brief
-from ccg_core.formats.fractions import fraction_in
-from ccg_core.linalg.arrays import EPSILON, Array
+from ccg_core.errors import InvalidGameError, brief, warn
+from ccg_core.linalg.arrays import Array
 from ccg_core.model.game import Game
-from ccg_core.model.labels import Labels
+from ccg_core.reading.fractions import fraction_in
+from ccg_core.reading.labels import Labels
+from ccg_core.reading.pairs import require_constant_sum
 
 _TOKEN = re.compile(r'"(?:\\"|[^"])*+"|[{}"]|[^\s{}",]++')
 _DECIMAL = re.compile(r"[+-]?(?:[0-9]++\.?[0-9]*+|\.[0-9]++)(?:[eE][+-]?[0-9]++)?")
@@ -53,7 +54,7 @@ def read_nfg(text: str) -> Game:
         row_actions=rows,
         column_actions=columns,
     )
-    _require_constant_sum(cells, m)
+    require_constant_sum(game.payoff, cells[:, 1].reshape(n, m).T)
     return game
 
 
@@ -74,14 +75,16 @@ def write_nfg(game: Game) -> str:
     return head + "\n".join(lines).replace("e+", "e") + "\n"  # Gambit rejects a plus sign
 
 
-def _require_constant_sum(cells: Array, rows: int) -> None:
-    with np.errstate(all="ignore"):
-        sums, sizes = cells.sum(axis=1), np.abs(cells).sum(axis=1)
-        best = int(sizes.argmin())  # the cell whose sum is known most exactly
-        odd = np.flatnonzero(~(np.abs(sums - sums[best]) <= 4 * EPSILON * sizes) | ~np.isfinite(sums))
-    if odd.size:
-        places = [f"{sums[k]:.15g} in row {k % rows + 1}, column {k // rows + 1}" for k in (best, int(odd[0]))]
-        raise InvalidGameError(f"it is not constant-sum: the two payoffs add up to {places[0]} but to {places[1]}")
+def warn_of_labels_that_gambit_refuses(game: Game) -> None:
+    labels = [*filter(None, (game.row_name, game.column_name)), *(game.row_actions or ()), *(game.column_actions or ())]
+    refused = [label for label in labels if label != " ".join(label.split()) or not label.isprintable()]
+    foreign = [label for label in labels if not label.isascii() and label not in refused]
+    for which, found, fault in (
+        ("Gambit", refused, "have outer or doubled spaces, tabs or other control characters"),
+        ("Gambit 16.7", foreign, "are not ASCII"),
+    ):
+        if found:
+            warn(f"{which} will not open this file, because the labels {brief(found)} {fault}; rename them for it")
 
 
 class _Tokens:

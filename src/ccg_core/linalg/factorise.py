@@ -68,7 +68,7 @@ def symmetrised(matrix: Array | Sparse) -> Array | Sparse:
         i, j = rows[excess][0], columns[excess][0]
         raise InvalidGameError(
             f"is not symmetric: row {i + 1}, column {j + 1} holds {matrix[i, j]:.12g} "
-            f"but row {j + 1}, column {i + 1} holds {matrix[j, i]:.12g}; a square root of it belongs in `factor`"
+            f"but row {j + 1}, column {i + 1} holds {matrix[j, i]:.12g}"
         )
     return (matrix + matrix.T) / 2 if difference.nnz else matrix
 

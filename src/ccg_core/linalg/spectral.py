@@ -51,10 +51,8 @@ def spectral_factor(matrix: Array) -> Spectrum:
 
 def _require_semidefinite(values: Array) -> None:
     if values[0] < -INPUT_ROUNDING * values[-1]:
-        rounded = "; if it is a singular matrix that was rounded, give more digits or give `factor`"
         raise InvalidGameError(
             f"is not positive semidefinite: its correlation matrix has the eigenvalue {values[0]:.3g}"
-            + (rounded if values[0] > -1e-2 else "")
         )
 
 

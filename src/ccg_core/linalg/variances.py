@@ -46,6 +46,7 @@ class MatrixVariance(Variance):
     """M was given entry by entry. For any w, Cauchy and Schwarz make Mw / sqrt(w'Mw) a subgradient."""
 
     root: CholeskyFactor | SpectralFactor | SparseRoot
+    _parts: tuple[Array, Array | Sparse] | None = None
 
     def __init__(self, matrix: Array | Sparse, root: SpectralFactor | SparseRoot, indefiniteness: float) -> None:
         self._matrix, self.root, self.indefiniteness = matrix, root, indefiniteness
@@ -55,8 +56,11 @@ class MatrixVariance(Variance):
         return _root_with_error(*_quadratic(x, *bounded_product(self._matrix, x)))
 
     def exact(self, x: ExactVector) -> Fraction:
-        used = np.flatnonzero(x.integers)
-        return (exact_product(self._entries()[used], x) * ExactVector(x.integers[used], x.exponent)).total()
+        return (self._exact_image(x) * x).total()
+
+    def rounded_from(self, deviations: Array, correlation: Array | Sparse) -> None:
+        """Have exact arithmetic use the parts whose rounded product is M. The error bounds cover that rounding."""
+        self._parts = deviations, correlation
 
     def subgradient(self, u: Array, *, exactly: bool) -> tuple[Array, Array]:
         w = self.root.preimage(u)
@@ -69,11 +73,17 @@ class MatrixVariance(Variance):
 
     def _refined_image(self, u: Array, w: Array) -> tuple[Array, Array, float]:
         """Mw, its errors and sqrt(w'Mw). If M is ill-conditioned, w needs more digits than a float has."""
-        matrix, first = self._entries(), ExactVector.of(w)
-        image = exact_product(matrix, first)
+        first = ExactVector.of(w)
+        image = self._exact_image(first)
         second = ExactVector.of(self.root.preimage(self.root.coordinates(self.root.times(u) - image.rounded())))
-        image += exact_product(matrix, second)
+        image += self._exact_image(second)
         return *rounded_with_error(image), square_root(((first + second) * image).total())
+
+    def _exact_image(self, v: ExactVector) -> ExactVector:
+        if self._parts is None:
+            return exact_product(self._entries(), v)
+        deviations = ExactVector.of(self._parts[0])
+        return deviations * exact_product(self._parts[1], deviations * v)
 
     def _entries(self) -> Array | Sparse:
         return self._matrix

@@ -6,7 +6,7 @@ only the Game can say which player's constraint it is.
 
 from __future__ import annotations
 
-from collections.abc import Mapping
+from collections.abc import Mapping, Sequence
 from contextlib import nullcontext
 from typing import TYPE_CHECKING, Any, Self, TypeAlias
 
@@ -14,16 +14,21 @@ import numpy as np
 from numpy.typing import ArrayLike
 from scipy.linalg import blas
 
-from ccg_core.errors import InvalidGameError, brief, located, warn
-from ccg_core.linalg.arrays import Array, Indices, frozen
+from ccg_core.errors import InvalidGameError, brief, current_place, located, remarks_on
+from ccg_core.linalg.arrays import Array, Indices, Sparse, frozen
 from ccg_core.model.estimation import estimate
 from ccg_core.model.immutable import Immutable
-from ccg_core.model.labels import Labelled, Labels, axis_labels, order_of
+from ccg_core.model.moments import read_moments
 from ccg_core.model.safety import safety_factor, standard_deviation
-from ccg_core.model.spread import Matrix, Spread, read_spread, spread_labels
-from ccg_core.model.values import as_array, as_mix, as_number, as_text
+from ccg_core.model.spread import Matrix, Spread
 from ccg_core.plugins.distribution import Distribution
 from ccg_core.plugins.registry import current_registry
+from ccg_core.reading.arrays import read_mix, read_vector
+from ccg_core.reading.labels import Labelled, Labels, is_shuffled_index, names
+from ccg_core.reading.options import TableOptions
+from ccg_core.reading.rules import Rule
+from ccg_core.reading.samples import read_samples
+from ccg_core.reading.values import as_number, as_text
 
 Law: TypeAlias = str | Mapping[str, Any] | Distribution
 
@@ -35,6 +40,9 @@ class _Checked(Immutable):
     sense: str
     bound: float
     _labels: Labels | None = None
+    _borrowed_labels = False  # from a game, in which case they do not follow it into another
+    _labelled_part = "mean"  # the part that a message about the labels names
+    _unlabelled: tuple[str, ...] = ()  # the parts that were only assumed to follow the labels
     _fault: str | None = None
     _game_orders: set[Labels]  # the actions of the games that it or its copies were put in; no part of its value
 
@@ -71,13 +79,14 @@ class LinearConstraint(_Checked):
     """coefficients @ x (sense) bound, with sense ">=", "<=" or "=="."""
 
     _keys = ("name", "sense", "bound", "coefficients")
+    _labelled_part = "coefficients"
     coefficients: Array
 
     def __init__(self, *, coefficients: ArrayLike, sense: str, bound: float, name: str | None = None) -> None:
         try:
             self._set_shared(name, sense, bound, (">=", "<=", "=="))
-            self._set(coefficients=as_array(coefficients, "coefficients", 1))
-            self._set(_labels=axis_labels(coefficients, 0, "coefficients"))
+            given = read_vector(coefficients, "coefficients")
+            self._set(coefficients=given.values, _labels=given.axes[0])
         except InvalidGameError as error:
             self._set(_fault=str(error))
 
@@ -92,15 +101,17 @@ class LinearConstraint(_Checked):
 class ChanceConstraint(_Checked):
     """P(a @ x (sense) bound) >= confidence, for random coefficients a with this mean and law.
 
-    Give exactly one of `covariance`, `scale` and `factor`. The first two may be dense, sparse, a flat list
-    (the diagonal) or a FactorModel; `factor` is F, dense or sparse, with a row per action and scale = FF'.
+    Give exactly one of `covariance`, `scale`, `factor` and `deviations`. The first two may be dense, sparse, a flat
+    list (the diagonal) or a FactorModel; `factor` is F, dense or sparse, with a row per action and scale = FF'.
+    `deviations` are standard deviations, uncorrelated unless `correlation` is given. With `repair`, a matrix that
+    is not valid is replaced by the nearest one with the same variances, and a warning says how far it moved.
     `safety_factor` is the k of mean @ x -/+ k sqrt(x'Mx), where M is the matrix given.
     `samples`, a row for each observation of a, serve only `breach_rate`; `from_samples` estimates from them.
     """
 
     _keys = (
         *("name", "sense", "bound", "confidence", "distribution", "safety_factor"),
-        *("mean", "covariance", "scale", "factor", "samples"),
+        *("mean", "covariance", "scale", "factor", "deviations", "correlation", "samples"),
     )
     mean: Array
     confidence: float
@@ -120,16 +131,22 @@ class ChanceConstraint(_Checked):
         covariance: Any = None,
         scale: Any = None,
         factor: Any = None,
+        deviations: Any = None,
+        correlation: Any = None,
+        repair: bool = False,
         distribution: Law = "normal",
         name: str | None = None,
         samples: ArrayLike | None = None,
     ) -> None:
         try:
             self._set_shared(name, sense, bound, (">=", "<="))
-            self._set_moments(mean, {"covariance": covariance, "scale": scale, "factor": factor})
+            given = {"mean": mean, "covariance": covariance, "scale": scale, "factor": factor}
+            given |= {"deviations": deviations, "correlation": correlation, "samples": samples}
+            with remarks_on(f"constraint {brief(name)}" if name and not current_place() else ""):
+                moments = read_moments(given, repair=repair)
+            self._set(mean=moments.mean, samples=moments.samples, _spread=moments.spread)
+            self._set(_labels=moments.labels, _unlabelled=moments.unlabelled)
             self._set_law(distribution, confidence)
-            if samples is not None:
-                self._set_samples(samples)
         except InvalidGameError as error:
             self._set(_fault=str(error))
 
@@ -144,6 +161,9 @@ class ChanceConstraint(_Checked):
         distribution: Law | None = None,
         shrinkage: bool = False,
         fit: str = "moments",
+        columns: Sequence[str | int] | None = None,
+        missing: float | str | Sequence[float | str] | None = None,
+        drop_incomplete: bool = False,
         name: str | None = None,
     ) -> Self:
         """Estimate the constraint from a table with a row for each observation and a column for each action.
@@ -151,14 +171,20 @@ class ChanceConstraint(_Checked):
         With fit="moments", the sample mean and covariance go with `distribution` (normal by default). With
         fit="student-t", the location, scale matrix and degrees of freedom are those of maximum likelihood.
         `shrinkage` draws the matrix towards a multiple of the identity, by Ledoit and Wolf's rule.
+        `columns` picks from a wider table, by name or by number from 1. `missing` holds codes for a missing value,
+        such as -99.99, and `drop_incomplete` drops the rows that have a missing value.
         """
         with located(f"constraint {brief(name)}") if name else nullcontext():
             if distribution is not None and fit == "student-t":
                 raise InvalidGameError("fit='student-t' chooses the distribution; leave `distribution` out")
-            keys = estimate(as_array(samples, "samples", 2), fit, shrinkage)
-        keys["mean"] = Labelled(keys["mean"], (axis_labels(samples, 1, "samples"),))
+            table = read_samples(
+                samples, TableOptions(columns=columns, missing=missing, drop_incomplete=drop_incomplete)
+            )
+            keys = estimate(table.values, fit, shrinkage)
+        keys["mean"] = Labelled(keys["mean"], (table.axes[1],))
         keys |= {} if distribution is None else {"distribution": distribution}
-        return cls(sense=sense, bound=bound, confidence=confidence, name=name, samples=samples, **keys)
+        made = cls(sense=sense, bound=bound, confidence=confidence, name=name, samples=table, **keys)
+        return made._copy(_labelled_part="samples", _unlabelled=())
 
     def breach_rate(self, mix: ArrayLike) -> float:
         """The share of the samples that break the constraint at this mix.
@@ -171,17 +197,22 @@ class ChanceConstraint(_Checked):
             raise InvalidGameError("this constraint holds no samples; build it with ChanceConstraint.from_samples")
         orders = self._game_orders
         doubtful = orders - {self._labels} if orders else isinstance(mix, np.ndarray)
-        if self._labels and doubtful and not axis_labels(mix, 0, "mix"):
-            warn(
+        if names(self._labels) and doubtful and not names(read_vector(mix, "mix").axes[0]):
+            Rule.ORDER.warn(
                 f"the mix has no labels, so it is read in the samples' order, {brief(self._labels)}, which a game's "
                 "strategy need not follow; label it, or use the game's own copy, such as game.row_constraints[0]"
             )
-        excess = self.samples @ as_mix(mix, "mix", len(self.mean), self._labels) - self.bound
+        elif not names(self._labels) and (own := names(read_vector(mix, "mix").axes[0])) and not is_shuffled_index(own):
+            Rule.ORDER.warn(
+                "the samples have no labels, so the mix is read in its own order; to match it by name, use the "
+                "game's own copy of the constraint, such as game.row_constraints[0]"
+            )
+        excess = self.samples @ read_mix(mix, "mix", len(self.mean), self._labels) - self.bound
         return float(np.mean(excess < 0 if self.sense == ">=" else excess > 0))
 
     @property
     def covariance(self) -> Matrix | None:
-        """The covariance, if that is what was given."""
+        """The covariance, if that was given, or was given as deviations."""
         return self._given("covariance")
 
     @property
@@ -193,6 +224,18 @@ class ChanceConstraint(_Checked):
     def factor(self) -> Matrix | None:
         """The factor, if that is what was given."""
         return self._given("factor")
+
+    @property
+    def deviations(self) -> Array | None:
+        """The standard deviations, if they are what was given."""
+        self._require_valid()
+        return self._spread.deviations
+
+    @property
+    def correlation(self) -> Array | Sparse | None:
+        """The correlation matrix, if one was given with the deviations."""
+        self._require_valid()
+        return self._spread.correlation
 
     def replace(
         self, *, bound: float | None = None, confidence: float | None = None, distribution: Law | None = None
@@ -216,28 +259,6 @@ class ChanceConstraint(_Checked):
         self._require_valid()
         return self._spread.given if self._spread.key == key else None
 
-    def _set_moments(self, mean: ArrayLike, matrices: dict[str, Any]) -> None:
-        centre = as_array(mean, "mean", 1)
-        keys = [key for key, value in matrices.items() if value is not None]
-        if len(keys) != 1:
-            found = " and ".join(keys) or "none"
-            raise InvalidGameError(f"give exactly one of covariance, scale and factor; found {found}")
-        key = keys[0]
-        labels = axis_labels(mean, 0, "mean")
-        matrix, matrix_labels = spread_labels(key, matrices[key])
-        order = order_of(matrix_labels, labels, key, "those of mean") if labels and matrix_labels else None
-        spread = read_spread(key, matrix, len(centre))
-        spread = spread if order is None else spread.reordered(order)
-        self._set(mean=centre, _spread=spread, _labels=labels or matrix_labels)
-
-    def _set_samples(self, samples: ArrayLike) -> None:
-        table, labels = as_array(samples, "samples", 2), axis_labels(samples, 1, "samples")
-        if labels and self._labels:
-            table = frozen(table[:, order_of(labels, self._labels, "samples", "those of mean")])
-        if table.shape[1] != len(self.mean):
-            raise InvalidGameError(f"samples has {table.shape[1]} columns but mean has {len(self.mean)} entries")
-        self._set(samples=table, _labels=self._labels or labels)
-
     def _set_law(self, distribution: Law, confidence: object) -> None:
         level = as_number(confidence, "confidence")
         law = distribution if isinstance(distribution, Distribution) else current_registry().distribution(distribution)
@@ -251,7 +272,12 @@ class ChanceConstraint(_Checked):
         samples = None if self.samples is None else frozen(self.samples[:, order])
         spread = self._spread.reordered(order)
         return self._copy(
-            mean=frozen(self.mean[order]), _spread=spread, samples=samples, _labels=labels, _game_orders={labels}
+            mean=frozen(self.mean[order]),
+            _spread=spread,
+            samples=samples,
+            _labels=labels,
+            _unlabelled=(),
+            _game_orders={labels},
         )
 
     def _statement(self) -> str:

@@ -8,11 +8,13 @@ from typing import Any, Literal, TypeAlias
 from numpy.typing import ArrayLike
 
 from ccg_core.errors import InvalidGameError, brief, located, unknown
-from ccg_core.linalg.arrays import Array, frozen
+from ccg_core.linalg.arrays import Array
 from ccg_core.model.constraints import ChanceConstraint, Constraint, LinearConstraint, expected_coefficients, place_of
 from ccg_core.model.immutable import Immutable
-from ccg_core.model.labels import Labels, action_names, as_labels, axis_labels, order_of
-from ccg_core.model.values import as_array, as_number, as_text
+from ccg_core.reading.labels import Labels, action_names, as_labels, is_identity, is_shuffled_index, names, order_for
+from ccg_core.reading.payoffs import is_matrix, read_payoff, require_opposite
+from ccg_core.reading.rules import Rule
+from ccg_core.reading.values import as_number, as_text
 
 Player: TypeAlias = Literal["row", "column"]
 PLAYERS: tuple[Player, Player] = ("row", "column")
@@ -56,22 +58,26 @@ class Game(Immutable):
         row_actions: Sequence[str] | None = None,
         column_actions: Sequence[str] | None = None,
     ) -> None:
-        matrix = as_array(payoff, "payoff", 2)
+        table = read_payoff(payoff)
+        if is_matrix(row_constraints):
+            require_opposite(table, row_constraints)
+            row_constraints = ()
         sides = ((row_name, row_actions, row_constraints), (column_name, column_actions, column_constraints))
         for axis, (player, (title, actions, constraints)) in enumerate(zip(PLAYERS, sides, strict=True)):
-            size = matrix.shape[axis]
+            size, own = table.values.shape[axis], table.axes[axis]
             labels = as_labels(actions, f"{player} player, actions")
             if labels is not None and len(labels) != size:
                 raise InvalidGameError(
                     f"{player} player: {len(labels)} actions are named but payoff has {size} {player}s"
                 )
-            if own := axis_labels(payoff, axis, f"the payoff's {player}s"):
-                labels = labels or own
-                matrix = frozen(matrix.take(order_of(own, labels, f"the payoff's {player}s", "the actions"), axis))
-            checked, labels = _checked(player, constraints, size, labels)
+            given, table = (
+                table,
+                table.aligned(axis, labels if names(own) else None, f"the payoff's {player}s", "the actions"),
+            )
+            checked, labels = _checked(player, constraints, size, labels or own, moved=table.values is not given.values)
             title = as_text(title, f"{player} player, name")
-            self._set(**{f"{player}_name": title, f"{player}_actions": labels, f"{player}_constraints": checked})
-        self._set(payoff=matrix, name=as_text(name, "name"))
+            self._set(**{f"{player}_name": title, f"{player}_actions": names(labels), f"{player}_constraints": checked})
+        self._set(payoff=table.values, name=as_text(name, "name"))
 
     @property
     def shape(self) -> tuple[int, int]:
@@ -112,18 +118,28 @@ class Game(Immutable):
 
 
 def _checked(
-    player: str, constraints: Iterable[Constraint], size: int, labels: Labels | None
+    player: str, constraints: Iterable[Constraint], size: int, labels: Labels | None, *, moved: bool
 ) -> tuple[tuple[Constraint, ...], Labels | None]:
-    """The player's constraints, fitted to the actions. Unnamed actions take the first labels that a constraint has."""
+    """The player's constraints, fitted to the actions. Unnamed actions take the first labels that a constraint has.
+
+    `moved` says that the payoff came in another order than the actions.
+    """
     if isinstance(constraints, str | Mapping) or not isinstance(constraints, Iterable):
         raise InvalidGameError(f"{player} player: constraints must be a list, not {brief(constraints)}")
-    checked = []
+    checked, borrowed = [], False
     for i, constraint in enumerate(constraints):
-        try:
-            checked.append(_fitted(constraint, player, size, labels))
-        except InvalidGameError as error:
-            raise InvalidGameError(f"{place_of(player, i, getattr(constraint, 'name', None))}: {error}") from None
-        labels = labels or constraint._labels
+        if getattr(constraint, "_borrowed_labels", False):
+            constraint = constraint._copy(_labels=None, _borrowed_labels=False)
+        with located(place_of(player, i, getattr(constraint, "name", None))):
+            fitted = _fitted(constraint, player, size, labels)
+            if doubt := _doubt_about_order(constraint, fitted, labels, borrowed=borrowed, moved=moved):
+                Rule.ORDER.warn(doubt)
+        if not names(labels) and names(fitted._labels):
+            labels, borrowed = fitted._labels, True
+        checked.append(fitted)
+    if actions := names(labels):  # so that `breach_rate` can match a labelled mix
+        lent = {"_labels": actions, "_game_orders": {actions}, "_borrowed_labels": True}
+        checked = [c if names(c._labels) or getattr(c, "samples", None) is None else c._copy(**lent) for c in checked]
     return tuple(checked), labels
 
 
@@ -131,14 +147,46 @@ def _fitted(constraint: Constraint, player: str, size: int, labels: Labels | Non
     if not isinstance(constraint, ChanceConstraint | LinearConstraint):
         raise InvalidGameError(f"expected a ChanceConstraint or a LinearConstraint, not {brief(constraint)}")
     constraint._require_valid()
-    key = "mean" if isinstance(constraint, ChanceConstraint) else "coefficients"
-    if constraint._labels:
-        constraint._game_orders.add(labels or constraint._labels)
-    if labels and constraint._labels and labels != constraint._labels:
-        return constraint._reordered(order_of(constraint._labels, labels, key, "the actions"), labels)
+    key, order = (
+        constraint._labelled_part,
+        order_for(constraint._labels, labels, constraint._labelled_part, "the actions"),
+    )
+    if labels and order is not None and not is_identity(order):
+        constraint._game_orders.add(labels)
+        return constraint._reordered(order, labels)
     if (length := len(expected_coefficients(constraint))) != size:
-        raise InvalidGameError(f"{key} has {length} entries but the {player} player has {size} actions")
+        found = f"{length} columns" if key == "samples" else f"{length} entries"
+        advice = "; choose from a wider table with the option `columns`" if key == "samples" and length > size else ""
+        raise InvalidGameError(f"{key} has {found} but the {player} player has {size} actions{advice}")
+    if constraint._labels:
+        constraint._game_orders.add(constraint._labels)
     return constraint
+
+
+def _doubt_about_order(
+    given: Constraint, fitted: Constraint, labels: Labels | None, *, borrowed: bool, moved: bool
+) -> str:
+    """Numbers without labels have two orders to follow if labelled data beside them had to be reordered."""
+    if fitted is not given and given._unlabelled:
+        return (
+            f"{' and '.join(given._unlabelled)} came without labels, and so followed the order {brief(given._labels)} "
+            "of the labelled data beside it, which is not that of the actions; label every part, or put all in the "
+            "actions' order"
+        )
+    if fitted is not given and not names(given._labels):
+        return "its default index 0, 1, 2, ... was matched to the actions' labels, which are in another order"
+    if fitted is not given and borrowed:
+        return (
+            "its labels are in another order than an earlier constraint's, which the payoff follows; name the actions"
+        )
+    if moved and not names(given._labels):
+        return "it has no labels, and so follows the order of the actions, not that of the payoff's labels; label it"
+    if not labels and given._labels and is_shuffled_index(given._labels):
+        return (
+            f"its labels {brief(given._labels)} look like a shuffled index, and the payoff was taken to be in that "
+            "order too; sort it by its index, or label the payoff"
+        )
+    return ""
 
 
 def axis_of(player: str) -> int:

@@ -23,8 +23,8 @@ def safety_factor(law: Distribution, confidence: float, dimension: int) -> float
         k = math.inf
     if k < 0 and confidence < 0.5:
         raise InvalidGameError(
-            f"confidence {confidence:g} is below 0.5, which makes the strategy set non-convex; it is the "
-            f"probability that the constraint holds, so did you mean {1 - confidence:g}?"
+            f"confidence {confidence:g} is below 0.5, and so low that under {law.name!r} the strategy set is not "
+            f"convex; it is the probability that the constraint holds, so did you mean {1 - confidence:g}?"
         )
     if k == math.inf or (confidence == 1 and math.isnan(k)):
         raise InvalidGameError(

@@ -1,4 +1,4 @@
-"""The ways to state a constraint's spread: a covariance, a scale matrix or a factor, dense or structured."""
+"""The ways to state a constraint's spread: a covariance, a scale matrix, a factor, or deviations and correlations."""
 
 from __future__ import annotations
 
@@ -13,10 +13,15 @@ from ccg_core.errors import InvalidGameError, located
 from ccg_core.linalg import factorise
 from ccg_core.linalg.arrays import Array, Indices, Sparse, frozen
 from ccg_core.linalg.factors import CholeskyFactor, Factor
-from ccg_core.linalg.variances import FactorVariance, Variance
+from ccg_core.linalg.variances import FactorVariance, MatrixVariance, Variance
 from ccg_core.model.immutable import Immutable
-from ccg_core.model.labels import Labels, axis_labels, order_of
-from ccg_core.model.values import as_array, as_sparse, view_as_floats
+from ccg_core.reading.arrays import read_matrix, read_vector
+from ccg_core.reading.labels import Labels, is_identity, leading_labels
+from ccg_core.reading.repairs import repaired
+from ccg_core.reading.values import as_array, as_sparse
+
+_LARGEST_REPAIR = 4000  # a repair makes the matrix dense
+_UNIT_DIAGONAL = 1e-4
 
 
 class FactorModel(Immutable):
@@ -29,16 +34,20 @@ class FactorModel(Immutable):
     _keys = ("loadings", "diagonal")
     loadings: Array
     diagonal: Array
-    _labels: Labels | None
+    _orders: dict[str, Labels | None]  # the labels that each part came with
 
     def __init__(self, loadings: ArrayLike, diagonal: ArrayLike) -> None:
-        rows, own = as_array(loadings, "loadings", 2), as_array(diagonal, "diagonal", 1)
-        if len(rows) != len(own):
-            raise InvalidGameError(f"loadings has {len(rows)} rows but diagonal has {len(own)} entries")
-        labels, own_labels = axis_labels(loadings, 0, "loadings"), axis_labels(diagonal, 0, "diagonal")
-        if labels and own_labels:
-            own = frozen(own[order_of(own_labels, labels, "diagonal", "those of loadings")])
-        self._set(loadings=rows, diagonal=own, _labels=labels or own_labels)
+        rows, own = read_matrix(loadings, "loadings"), read_vector(diagonal, "diagonal")
+        if len(rows.values) != len(own.values):
+            raise InvalidGameError(f"loadings has {len(rows.values)} rows but diagonal has {len(own.values)} entries")
+        labels = leading_labels([rows.axes[0], own.axes[0]])
+        rows, own = (
+            rows.aligned(0, labels, "loadings", "those of diagonal"),
+            own.aligned(0, labels, "diagonal", "those of loadings"),
+        )
+        self._set(
+            loadings=rows.values, diagonal=own.values, _orders={"loadings": rows.axes[0], "diagonal": own.axes[0]}
+        )
 
     def __array__(self, dtype: Any = None, copy: bool | None = None) -> Array:
         return np.asarray(self.loadings @ self.loadings.T + np.diag(self.diagonal), dtype=dtype)
@@ -52,11 +61,16 @@ Matrix: TypeAlias = "Array | Sparse | FactorModel"
 
 @dataclass(frozen=True, eq=False)
 class Spread:
-    """A checked matrix with its factor. `key` is "covariance", "scale" or "factor"."""
+    """A checked matrix with its factor. `key` is "covariance", "scale" or "factor".
+
+    A covariance that was given as `deviations`, with or without a `correlation`, keeps them.
+    """
 
     key: str
     variance: Variance
     _given: Matrix | None = None  # None where the factor's own storage holds the matrix
+    deviations: Array | None = None
+    correlation: Array | Sparse | None = None
 
     @property
     def root(self) -> Factor:
@@ -71,8 +85,11 @@ class Spread:
 
     def reordered(self, order: Indices) -> Spread:
         """The same spread with its actions in another order."""
-        if np.array_equal(order, np.arange(len(order))):
+        if is_identity(order):
             return self
+        if self.deviations is not None:
+            correlation = None if self.correlation is None else self.correlation[order][:, order]
+            return spread_from_deviations(frozen(self.deviations[order]), correlation, len(order))
         given = self.given
         if isinstance(given, FactorModel):
             return read_spread(self.key, FactorModel(given.loadings[order], given.diagonal[order]), len(order))
@@ -80,58 +97,84 @@ class Spread:
         return read_spread(self.key, given[order][:, order] if square else given[order], len(order))
 
 
-def spread_labels(key: str, value: Any) -> tuple[Any, Labels | None]:
-    """The actions' labels that come with a matrix, and the matrix with its columns in the order of its rows."""
+def read_spread(key: str, value: Matrix, size: int, *, repair: bool = False) -> Spread:
+    """Check and factorise the matrix of a constraint over `size` actions. An array may be a view, and hold NaN."""
     if isinstance(value, FactorModel):
-        return value, value._labels
-    rows = axis_labels(value, 0, key)
-    columns = None if key == "factor" else axis_labels(value, 1, key)
-    if rows and columns and rows != columns:
-        value = np.asarray(value)[:, order_of(columns, rows, f"the columns of {key}", "its rows")]
-    return value, rows or columns
-
-
-def read_spread(key: str, value: Any, size: int) -> Spread:
-    """Check and factorise the matrix of a constraint over `size` actions."""
-    if isinstance(value, FactorModel):
-        if key == "factor":
-            raise InvalidGameError("a FactorModel belongs in covariance or scale, not in factor")
+        if key not in ("covariance", "scale"):
+            raise InvalidGameError(f"a FactorModel belongs in covariance or scale, not in {key}")
         _require_shape(key, value.diagonal.shape, size)
         with located(key, " "):
             factorise.require_variances(value.diagonal)
         return Spread(key, FactorVariance(value.loadings, value.diagonal), value)
-    if type(value) is not np.ndarray and sparse.issparse(value) and value.ndim == 2:
-        return _read_sparse(key, as_sparse(value, key), size)
-    if key == "factor":
-        columns = as_array(value, key, 2)
-        _require_shape(key, columns.shape, size)
-        return Spread(key, FactorVariance(columns), columns)
-    return _read_dense(key, value, size)
-
-
-def _read_sparse(key: str, matrix: Sparse, size: int) -> Spread:
-    _require_shape(key, matrix.shape, size)
+    _require_shape(key, value.shape, size)
+    if (
+        key != "factor"
+        and isinstance(value, np.ndarray)
+        and value.ndim == 2
+        and (root := factorise.factorise_definite(value))
+    ):
+        return Spread(key, root)
+    matrix = as_array(value, key, 2, 1) if isinstance(value, np.ndarray) else as_sparse(value, key)
     if key == "factor":
         return Spread(key, FactorVariance(matrix), matrix)
-    with located(key, " "):
-        matrix = factorise.symmetrised(matrix)
-        return Spread(key, factorise.factorise_sparse(matrix), matrix)
-
-
-def _read_dense(key: str, value: Any, size: int) -> Spread:
-    matrix = view_as_floats(value, key, 2, 1)
-    _require_shape(key, matrix.shape, size)
-    if matrix.ndim == 2 and (definite := factorise.factorise_definite(matrix)):
-        return Spread(key, definite)
-    matrix = as_array(matrix, key, 2, 1)
     with located(key, " "), np.errstate(over="ignore"):
+        factorise.require_variances(matrix if matrix.ndim == 1 else matrix.diagonal())
         if matrix.ndim == 1:
-            factorise.require_variances(matrix)
             return Spread(key, FactorVariance(np.zeros((size, 0)), matrix), matrix)
-        symmetric = factorise.symmetrised(matrix)
-        if symmetric is not matrix and (definite := factorise.factorise_definite(symmetric)):
-            return Spread(key, definite)
-        return Spread(key, factorise.factorise_semidefinite(symmetric), symmetric)
+        try:
+            return _factorised(key, factorise.symmetrised(matrix))
+        except InvalidGameError as error:
+            if size > _LARGEST_REPAIR and not isinstance(matrix, np.ndarray):
+                raise
+            fault = str(error)
+        if isinstance(matrix, np.ndarray):
+            return _factorised(key, repaired(matrix, fault, asked=repair))
+        return _factorised(key, as_sparse(sparse.csr_array(repaired(matrix.toarray(), fault, asked=repair)), key))
+
+
+def _factorised(key: str, matrix: Array | Sparse) -> Spread:
+    if not isinstance(matrix, np.ndarray):
+        return Spread(key, factorise.factorise_sparse(matrix), matrix)
+    definite = factorise.factorise_definite(matrix)
+    return Spread(key, definite) if definite else Spread(key, factorise.factorise_semidefinite(matrix), matrix)
+
+
+def spread_from_deviations(deviations: Array, correlation: Matrix | None, size: int, *, repair: bool = False) -> Spread:
+    """The covariance that these standard deviations and correlations make."""
+    _require_shape("deviations", deviations.shape, size)
+    if deviations.min() < 0:
+        raise InvalidGameError(f"deviations entry {deviations.argmin() + 1} is negative: {deviations.min():g}")
+    if deviations.max() > 1e150 or (deviations[deviations > 0] < 1e-140).any():
+        raise InvalidGameError("deviations are too large or too small to square; change their units")
+    if correlation is None:
+        return Spread("covariance", FactorVariance(sparse.diags_array(deviations)), deviations**2, deviations)
+    if not isinstance(correlation, FactorModel):
+        _require_unit_diagonal(correlation)
+    checked: Any = read_spread("correlation", correlation, size, repair=repair).given
+    # A product of two deviations is the same either way round, so the covariance is exactly symmetric.
+    if isinstance(checked, np.ndarray):
+        spread = _factorised("covariance", np.outer(deviations, deviations) * checked)
+    else:
+        entries = checked.tocoo()
+        entries = sparse.coo_array(
+            (deviations[entries.row] * deviations[entries.col] * entries.data, entries.coords), entries.shape
+        )
+        spread = _factorised("covariance", as_sparse(entries, "covariance"))
+    variance = spread.variance
+    if isinstance(variance, MatrixVariance):
+        variance.rounded_from(deviations, checked)
+    return Spread("covariance", variance, spread._given, deviations, checked)
+
+
+def _require_unit_diagonal(correlation: Array | Sparse) -> None:
+    if correlation.ndim != 2:
+        raise InvalidGameError("correlation must be a square matrix; for uncorrelated actions, leave it out")
+    diagonal = correlation.diagonal()
+    if len(odd := np.flatnonzero(np.abs(diagonal - 1) > _UNIT_DIAGONAL)):
+        raise InvalidGameError(
+            f"correlation needs 1 on its diagonal, but entry {odd[0] + 1} there is {diagonal[odd[0]]:g}; "
+            "divide percentages by 100, and give a covariance as `covariance`, without `deviations`"
+        )
 
 
 def _require_shape(key: str, shape: tuple[int, ...], size: int) -> None:

@@ -2,7 +2,7 @@
 
 from __future__ import annotations
 
-from dataclasses import dataclass
+from dataclasses import dataclass, field
 from decimal import ROUND_FLOOR
 from typing import Any
 
@@ -24,10 +24,12 @@ class Conflict:
     minimal: bool
     highest_confidence: float | None
     never_feasible: bool
+    _least_confidence: float = field(default=0.0, repr=False, compare=False)  # that the laws allow
 
     def to_dict(self) -> dict[str, Any]:
         """Plain data, fit for JSON."""
-        return {**vars(self), "constraints": list(self.constraints), "indices": list(self.indices)}
+        public = {key: value for key, value in vars(self).items() if not key.startswith("_")}
+        return {**public, "constraints": list(self.constraints), "indices": list(self.indices)}
 
     def __str__(self) -> str:
         names = [repr(name) for name in self.constraints]
@@ -36,6 +38,7 @@ class Conflict:
         if self.highest_confidence is not None:
             # Rounded down, so that the level shown has a strategy too.
             level = rounded_text(self.highest_confidence, 6 if self.highest_confidence < 0.9999 else 12, ROUND_FLOOR)
+            level = level if float(level) >= self._least_confidence else repr(self.highest_confidence)
             return f"{text} The highest common confidence at which one exists is about {level}."
         return (
             f"{text} There is no confidence that the laws allow at which one exists." if self.never_feasible else text

@@ -8,10 +8,10 @@ from typing import Any
 from ccg_core.certificate.bounds import Measured
 from ccg_core.certificate.record import Certificate, caveats_text, interval_text
 from ccg_core.linalg.arrays import Array, frozen
-from ccg_core.model.labels import Labels, action_names
+from ccg_core.reading.labels import Labels, action_names
 from ccg_core.reductions.to_saddle import ReducedGame
 from ccg_core.results.constraint_report import ConstraintReport, report_constraints
-from ccg_core.results.tabular import Tabular, html_table
+from ccg_core.results.tabular import Tabular, html_table, with_caveats
 
 RESULT_VERSION = 1
 
@@ -32,13 +32,13 @@ class Equilibrium(Tabular):
 
     def records(self) -> list[dict[str, Any]]:
         """A row for each action: player, action and weight, and the certificate's caveats if it has any."""
-        caveats = {"caveats": " ".join(self.certificate.caveats)} if self.certificate.caveats else {}
         sides = ("row", self.row_actions, self.row_strategy), ("column", self.column_actions, self.column_strategy)
-        return [
-            {"player": player, "action": action, "weight": weight, **caveats}
+        rows = [
+            {"player": player, "action": action, "weight": weight}
             for player, labels, mix in sides
             for action, weight in zip(action_names(labels, len(mix)), mix.tolist(), strict=True)
         ]
+        return with_caveats(rows, self.certificate.caveats)
 
     def constraint_records(self) -> list[dict[str, Any]]:
         """A row for each constraint."""

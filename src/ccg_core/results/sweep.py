@@ -5,7 +5,7 @@ from __future__ import annotations
 from dataclasses import dataclass
 from typing import Any
 
-from ccg_core.model.labels import Labels
+from ccg_core.reading.labels import Labels
 from ccg_core.results.outcome import Outcome
 from ccg_core.results.tabular import Tabular
 
@@ -63,4 +63,5 @@ class Sweep(Tabular):
 
     def __repr__(self) -> str:
         doubts = f", {count} with caveats" if (count := len(self._levels_with_caveats())) else ""
-        return f"<Sweep of the {self.parameter} of {self.subject}: {len(self.points)} points{doubts}>"
+        points = f"{len(self.points)} point{'s' * (len(self.points) != 1)}"
+        return f"<Sweep of the {self.parameter} of {self.subject}: {points}{doubts}>"

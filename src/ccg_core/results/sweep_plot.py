@@ -8,7 +8,7 @@ from typing import TYPE_CHECKING, Any
 import numpy as np
 
 from ccg_core.extras import require
-from ccg_core.model.labels import Labels
+from ccg_core.reading.labels import Labels
 from ccg_core.results.tabular import printable
 
 if TYPE_CHECKING:

@@ -42,6 +42,11 @@ class Tabular(ABC):
         return html_table(repr(self).strip("<>"), self.records())
 
 
+def with_caveats(records: list[dict[str, Any]], caveats: Sequence[str]) -> list[dict[str, Any]]:
+    """With a column for the caveats, if there are any."""
+    return [{**record, "caveats": " ".join(caveats)} for record in records] if caveats else records
+
+
 def printable(text: str) -> str:
     """The text with anything that a terminal would act on written as an escape."""
     return _UNPRINTABLE.sub(lambda match: match[0].encode("unicode_escape").decode(), text)

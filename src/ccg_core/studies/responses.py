@@ -16,12 +16,12 @@ from ccg_core.linalg.arrays import Array
 from ccg_core.linalg.rounding import bounded_product, gamma, sum_rounded_down, sum_rounded_up
 from ccg_core.model.constraints import display_name
 from ccg_core.model.game import PLAYERS, Game, axis_of, require_game
-from ccg_core.model.values import as_mix
 from ccg_core.plugins.backend import Backend
+from ccg_core.reading.arrays import read_mix
 from ccg_core.reductions.payoff_scale import PayoffLevels
 from ccg_core.reductions.to_saddle import reduce_constraints, reduce_game
 from ccg_core.results.constraint_report import probabilities
-from ccg_core.results.tabular import Tabular
+from ccg_core.results.tabular import Tabular, with_caveats
 
 
 @dataclass(frozen=True, eq=False)
@@ -68,9 +68,13 @@ class Evaluation(Tabular):
         """What the two players together gain by responding best. For a feasible pair, 0 means a saddle point."""
         return self.row_response.value - self.column_response.value
 
+    @property
+    def _caveats(self) -> tuple[str, ...]:
+        return self.row_response.certificate.caveats + self.column_response.certificate.caveats
+
     def records(self) -> list[dict[str, Any]]:
         """A row for each constraint."""
-        return [asdict(check) for check in self.constraints]
+        return with_caveats([asdict(check) for check in self.constraints], self._caveats)
 
     def to_dict(self) -> dict[str, Any]:
         """Plain data, fit for JSON."""
@@ -80,7 +84,7 @@ class Evaluation(Tabular):
 
     def __repr__(self) -> str:
         state = "feasible" if self.feasible else "infeasible"
-        state += caveats_text(self.row_response.certificate.caveats + self.column_response.certificate.caveats)
+        state += caveats_text(self._caveats)
         return f"<Evaluation: payoff {self.payoff:.7g}, exploitability {self.exploitability:.3g}, {state}>"
 
 
@@ -130,4 +134,4 @@ def evaluate(
 
 def mix_of(game: Game, player: str, given: ArrayLike) -> Array:
     """The player's mix as the user gave it, checked."""
-    return as_mix(given, f"the {player} strategy", game.shape[axis_of(player)], getattr(game, f"{player}_actions"))
+    return read_mix(given, f"the {player} strategy", game.shape[axis_of(player)], getattr(game, f"{player}_actions"))

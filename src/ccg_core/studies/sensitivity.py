@@ -7,6 +7,7 @@ from typing import Any
 
 import numpy as np
 
+from ccg_core.certificate.record import caveats_text
 from ccg_core.errors import InvalidGameError, NotCertifiedError, brief
 from ccg_core.linalg.arrays import Array
 from ccg_core.model.constraints import ChanceConstraint, Constraint
@@ -14,7 +15,7 @@ from ccg_core.model.game import Game, require_game
 from ccg_core.reductions.to_saddle import reduce_game
 from ccg_core.results.constraint_report import ConstraintReport
 from ccg_core.results.equilibrium import Equilibrium
-from ccg_core.results.tabular import Tabular
+from ccg_core.results.tabular import Tabular, with_caveats
 from ccg_core.studies.verification import proof_from
 
 
@@ -33,28 +34,31 @@ class ConstraintSensitivity:
 
 @dataclass(frozen=True, eq=False, repr=False)
 class Sensitivities(Tabular):
-    """The value's derivatives with respect to each payoff and each constraint."""
+    """The value's derivatives with respect to each payoff and each constraint, and the equilibrium's `caveats`."""
 
     payoff: Array
     row_constraints: tuple[ConstraintSensitivity, ...]
     column_constraints: tuple[ConstraintSensitivity, ...]
+    caveats: tuple[str, ...] = ()
 
     def records(self) -> list[dict[str, Any]]:
         """A row for each constraint, without the derivatives for its means."""
-        return [
+        rows = [
             {"player": player, "name": entry.name, "bound": entry.bound, "confidence": entry.confidence}
             for player, entries in (("row", self.row_constraints), ("column", self.column_constraints))
             for entry in entries
         ]
+        return with_caveats(rows, self.caveats)
 
     def to_dict(self) -> dict[str, Any]:
         """Plain data, fit for JSON."""
         sides = {"row_constraints": self.row_constraints, "column_constraints": self.column_constraints}
         plain = {key: [{**vars(entry), "mean": entry.mean.tolist()} for entry in side] for key, side in sides.items()}
-        return {"payoff": self.payoff.tolist(), **plain}
+        return {"payoff": self.payoff.tolist(), **plain, "caveats": list(self.caveats)}
 
     def __repr__(self) -> str:
-        return f"<Sensitivities of the value to the payoffs and {len(self.records())} constraints>"
+        constraints = f"{len(self.records())} constraints{caveats_text(self.caveats)}"
+        return f"<Sensitivities of the value to the payoffs and {constraints}>"
 
 
 def sensitivities(game: Game, equilibrium: Equilibrium) -> Sensitivities:
@@ -66,7 +70,9 @@ def sensitivities(game: Game, equilibrium: Equilibrium) -> Sensitivities:
         with np.errstate(all="ignore"):
             proof_from(reduced, equilibrium.to_dict())
     except (InvalidGameError, NotCertifiedError) as error:
-        raise InvalidGameError(f"the equilibrium is that of another game; solve this one first. {error}") from None
+        raise InvalidGameError(
+            f"the equilibrium is that of another game; solve this one first ({str(error).rstrip('.')})"
+        ) from None
     x, y = equilibrium.row_strategy, equilibrium.column_strategy
     sides = (
         (game.row_constraints, equilibrium.row_constraints, x),
@@ -76,7 +82,7 @@ def sensitivities(game: Game, equilibrium: Equilibrium) -> Sensitivities:
         tuple(_for_constraint(*pair, mix) for pair in zip(constraints, reports, strict=True))
         for constraints, reports, mix in sides
     )
-    return Sensitivities(np.outer(x, y), row, column)
+    return Sensitivities(np.outer(x, y), row, column, equilibrium.certificate.caveats)
 
 
 def _for_constraint(constraint: Constraint, report: ConstraintReport, mix: Array) -> ConstraintSensitivity:

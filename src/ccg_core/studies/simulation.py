@@ -11,18 +11,19 @@ import numpy as np
 from numpy.typing import ArrayLike
 
 from ccg_core.certificate.feasibility import ROUNDING
+from ccg_core.certificate.record import caveats_text
 from ccg_core.dispatch.settings import checked_count
 from ccg_core.errors import InvalidGameError, located
 from ccg_core.linalg.arrays import Array
 from ccg_core.model.constraints import ChanceConstraint, Law, display_name, place_of
 from ccg_core.model.game import PLAYERS, Game, require_game
-from ccg_core.model.labels import Labelled
 from ccg_core.model.safety import standard_deviation
 from ccg_core.plugins.distribution import Distribution
 from ccg_core.plugins.registry import current_registry
 from ccg_core.plugins.specs import distribution_label
+from ccg_core.reading.labels import Labelled
 from ccg_core.results.equilibrium import Equilibrium
-from ccg_core.results.tabular import Tabular
+from ccg_core.results.tabular import Tabular, with_caveats
 from ccg_core.studies.responses import mix_of
 
 # A binding constraint sits exactly on its promise, so a 95% interval would cry wolf on one in forty.
@@ -51,23 +52,26 @@ class Frequency:
 
 @dataclass(frozen=True, repr=False)
 class Simulation(Tabular):
-    """A Frequency for each chance constraint."""
+    """A Frequency for each chance constraint, and the `caveats` of the equilibrium, if one was given."""
 
     constraints: tuple[Frequency, ...]
     draws: int
     seed: int
+    caveats: tuple[str, ...] = ()
 
     def records(self) -> list[dict[str, Any]]:
         """A row for each chance constraint."""
-        return [asdict(row) for row in self.constraints]
+        return with_caveats([asdict(row) for row in self.constraints], self.caveats)
 
     def to_dict(self) -> dict[str, Any]:
         """Plain data, fit for JSON."""
-        return {"draws": self.draws, "seed": self.seed, "interval_level": INTERVAL_LEVEL, "constraints": self.records()}
+        settings = {"draws": self.draws, "seed": self.seed, "interval_level": INTERVAL_LEVEL}
+        return {**settings, "constraints": [asdict(row) for row in self.constraints], "caveats": list(self.caveats)}
 
     def __repr__(self) -> str:
         broken = sum(row.kept is False for row in self.constraints)
-        return f"<Simulation of {self.draws:,} draws: {broken} of {len(self.constraints)} promises broken>"
+        outcome = f"{broken} of {len(self.constraints)} promises broken{caveats_text(self.caveats)}"
+        return f"<Simulation of {self.draws:,} draws: {outcome}>"
 
 
 def simulate(
@@ -102,7 +106,9 @@ def simulate(
                     held = _count_held(promised, law, unit, mix, draws, rng)
                 place = player, display_name(promised, i), distribution_label(law), promised.confidence
                 rows.append(_frequency(place, held, draws, note))
-    return Simulation(tuple(rows), draws, seed)
+    return Simulation(
+        tuple(rows), draws, seed, strategies.certificate.caveats if isinstance(strategies, Equilibrium) else ()
+    )
 
 
 def _labelled_mixes(found: Equilibrium) -> Sequence[ArrayLike]:

@@ -3,6 +3,7 @@
 from __future__ import annotations
 
 import math
+import re
 from collections.abc import Mapping, Sequence
 from dataclasses import replace
 from typing import Any, NoReturn
@@ -17,7 +18,7 @@ from ccg_core.dispatch.settings import checked_tolerance
 from ccg_core.errors import NotCertifiedError, brief
 from ccg_core.formats.result_files import result_field
 from ccg_core.linalg.arrays import EPSILON, row_norms
-from ccg_core.model.values import as_number
+from ccg_core.reading.values import as_number
 from ccg_core.reductions.to_saddle import ReducedGame, ScaledSet
 from ccg_core.results.constraint_report import (
     ConstraintReport,
@@ -46,7 +47,7 @@ def check_figures(reduced: ReducedGame, measured: Measured, data: Mapping[str, A
     )
     for player, evidence, sign in (("row", measured.row, 1), ("column", measured.column, -1)):
         labels, actions = data.get(f"{player}_actions"), reduced.game.actions(player)
-        if labels is not None and getattr(reduced.game, f"{player}_actions") and labels != list(actions):
+        if labels is not None and labels != list(actions):
             _refuse(f"the {player} actions", labels, list(actions))
         _check_reports(reduced, player, evidence, sign, proof, data)
 
@@ -89,10 +90,18 @@ def _check_certificate(reduced: ReducedGame, measured: Measured, stated: Mapping
         allowed = checked_tolerance(stated["tolerance"]) * stated.get("scale", proof.scale)
         if stated["gap"] > allowed:
             raise NotCertifiedError(f"The result states the gap {stated['gap']:.2g}, but its tolerance allows less.")
-    # At a finer tolerance than the result's own, more may have to be assumed.
-    as_recorded = proof.tolerance >= stated.get("tolerance", math.inf)
-    if proof.caveats and as_recorded and not stated.get("caveats", True):
-        raise NotCertifiedError(f"The result states no caveats, but it needs this one: {proof.caveats[0]}")
+    # At another tolerance than the result's own, more or less may have to be assumed.
+    if "caveats" in stated and proof.tolerance == stated.get("tolerance"):
+        caveats = stated["caveats"]
+        if proof.caveats and not caveats:
+            raise NotCertifiedError(f"The result states no caveats, but it needs this one: {proof.caveats[0]}")
+        if not isinstance(caveats, list | tuple) or _gist(caveats) != _gist(proof.caveats):
+            _refuse("the caveats", caveats, list(proof.caveats))
+
+
+def _gist(caveats: Sequence[Any]) -> set[str]:
+    """Without the figures in brackets, which are rounding noise."""
+    return {re.sub(r" \(.*?\)", "", str(caveat)) for caveat in caveats}
 
 
 def _check_reports(
@@ -113,7 +122,8 @@ def _check_reports(
 
     for k, (report, stated) in enumerate(zip(reports, data[f"{player}_constraints"], strict=True)):
         slacks, chances, binding = [report.slack], [report.probability], [report.binding, lax_reports[k].binding]
-        within = _PROBABILITY_AGREEMENT
+        # Near 1 it is the risk that must agree.
+        within = min(_PROBABILITY_AGREEMENT, 1e-4 * (1 - (report.probability or 0))) + 2 * EPSILON
         if "caveats" not in data["certificate"]:
             within = _PROBABILITY_AGREEMENT_IGNORING_ROUNDING
             slacks.append(units[k] * factor_margins[k])

@@ -2,6 +2,7 @@
 
 from __future__ import annotations
 
+import math
 from collections.abc import Mapping
 from typing import Any
 
@@ -17,7 +18,7 @@ from ccg_core.formats.disk import PathLike
 from ccg_core.formats.documents.reading import require_version
 from ccg_core.formats.result_files import read_result, result_field
 from ccg_core.model.game import Game, require_game
-from ccg_core.model.values import as_array, as_number
+from ccg_core.reading.values import as_array, as_number
 from ccg_core.reductions.to_saddle import ReducedGame, ScaledSet, reduce_game
 from ccg_core.results.equilibrium import RESULT_VERSION, Equilibrium
 from ccg_core.studies.stated_figures import check_figures
@@ -70,7 +71,8 @@ def _evidence(data: Mapping[str, Any], player: str, side: ScaledSet, sign: int) 
     prices, shifts = np.zeros(strategies.count), np.zeros((strategies.count, strategies.size))
     for k, report in enumerate(reports):
         with located(f"{player}_constraints, entry {k + 1}"):
-            prices[k] = as_number(result_field(report, "shadow_price"), "shadow_price")
+            price = result_field(report, "shadow_price")  # a ratio of units, which may pass the limit on input
+            prices[k] = price if isinstance(price, float) and math.isfinite(price) else as_number(price, "shadow_price")
             shift = as_array(result_field(report, "adverse_shift"), "adverse_shift", 1)
             if len(shift) != strategies.size:
                 raise InvalidGameError(f"adverse_shift has {len(shift)} entries, not {strategies.size}")

@@ -2,6 +2,7 @@
 
 from __future__ import annotations
 
+import re
 from collections.abc import Collection
 from typing import Any
 
@@ -17,7 +18,15 @@ _MEANT = {
     "law": "distribution",
     "matrix": "payoff",
     "labels": "actions",
+    "corr": "correlation",
+    **dict.fromkeys(("std", "sd", "stdev", "stddev", "std_dev", "standard_deviation", "volatility"), "deviations"),
+    **dict.fromkeys(("variance", "variances"), "covariance"),
 }
+_AIMS = re.compile(r"objective|goal|aim|direction|sense|m(?:in|ax)(?:imi[sz]es?)?|costs?|loss(?:es)?", re.IGNORECASE)
+_NEGATE = (
+    "the row player always maximises; if the table holds their costs, negate it (the value is then minus the cost), "
+    "or transpose it and swap the players"
+)
 
 
 def checked_keys(value: Any, required: Collection[str], optional: Collection[str] = ()) -> dict[str, Any]:
@@ -29,6 +38,8 @@ def checked_keys(value: Any, required: Collection[str], optional: Collection[str
     known = [*required, *optional]
     for key in value:
         if key not in known:
+            if _AIMS.fullmatch(key) and ("payoff" in known or "actions" in known):
+                raise InvalidGameError(f"unknown key {key!r}: {_NEGATE}")
             meant = _MEANT.get(key.lower())
             advice = f"unknown key {key!r}; did you mean {meant!r}?" if meant in known else unknown("key", key, known)
             raise InvalidGameError(advice)

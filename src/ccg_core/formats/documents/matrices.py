@@ -4,6 +4,7 @@ from __future__ import annotations
 
 import dataclasses
 import os
+from collections.abc import Callable
 from pathlib import Path
 from typing import Any
 
@@ -14,68 +15,90 @@ from ccg_core.errors import InvalidGameError, brief, located
 from ccg_core.formats.disk import read_bytes
 from ccg_core.formats.documents.keys import checked_keys
 from ccg_core.formats.limits import ValueBudget
-from ccg_core.formats.tables.options import TableOptions
-from ccg_core.formats.tables.table_file import TABLE_SUFFIXES, read_table
+from ccg_core.formats.tables.table_file import TABLE_SUFFIXES, read_payoff_table, read_table
 from ccg_core.linalg.arrays import Sparse
-from ccg_core.model.labels import Labelled
 from ccg_core.model.spread import FactorModel
-from ccg_core.model.values import as_array
+from ccg_core.reading.arrays import read_matrix, read_vector
+from ccg_core.reading.fractions import fraction_in
+from ccg_core.reading.labels import Labelled
+from ccg_core.reading.options import TableOptions
+from ccg_core.reading.payoffs import read_payoff
+from ccg_core.reading.samples import read_samples
+from ccg_core.reading.table import Role
+from ccg_core.reading.triangles import read_symmetric
+from ccg_core.reading.values import as_array
 
 _TABLE_KEYS = [field.name for field in dataclasses.fields(TableOptions)]
+SAMPLE_OPTIONS = ("columns", "missing", "drop_incomplete")
+_SPARSE_KEYS = ("shape", "rows", "columns", "values")
 
 
 class MatrixReader:
-    """Reads values that may be lists, tables in files beside the game file, sparse matrices or factor models."""
+    """Reads values that may be lists, mappings, tables in files beside the game file, sparse matrices or factor models.
+
+    Whatever has labels comes back as Labelled.
+    """
 
     def __init__(self, folder: Path, size: int, options: TableOptions) -> None:
         self._folder = Path(os.path.realpath(folder))
         self._options = options
         self._budget = ValueBudget(size, "its tables and sparse shapes")
-        self._tables: dict[tuple[Path, TableOptions], Labelled] = {}
+        self._tables: dict[tuple[Path, TableOptions, str], Labelled] = {}
 
-    def matrix(self, value: Any, key: str) -> Any:
-        if isinstance(value, str | dict):
-            with located(key):
-                return self._table({"file": value} if isinstance(value, str) else value)
-        _refuse_booleans(value, key)
-        return value
+    def payoff(self, value: Any) -> Labelled:
+        return self._file(value, "payoff") if _is_reference(value) else read_payoff(_inline(value, "payoff"))
 
-    def vector(self, value: Any, key: str) -> Any:
-        """A table of one row or one column counts as a flat list."""
-        found = self.matrix(value, key)
-        if isinstance(found, Labelled) and 1 in found.values.shape:
-            return Labelled(found.values.ravel(), (found.axes[found.values.shape[0] == 1],))
-        return found
+    def samples(self, value: Any, options: dict[str, Any]) -> Labelled:
+        """`options` are those that stand beside the key."""
+        if _is_reference(value):
+            return self._file(value, "samples", options)
+        return read_samples(_inline(value, "samples"), dataclasses.replace(self._options, **options))
 
-    def spread(self, value: Any, key: str) -> Any:
+    def array(self, value: Any, key: str) -> Any:
+        """A vector or a matrix, according to its key."""
+        if _is_reference(value):
+            return self._file(value, key)
+        return _READERS[key](_inline(value, key), key) if isinstance(value, dict) else _inline(value, key)
+
+    def spread(self, value: Any, key: str, align: Callable[[Any, str], Any]) -> Any:
         if isinstance(value, dict) and "file" not in value:
             with located(key):
                 if value.keys() & {"loadings", "diagonal"}:
                     parts = checked_keys(value, ("loadings", "diagonal"))
-                    return FactorModel(
-                        self.matrix(parts["loadings"], "loadings"), self.vector(parts["diagonal"], "diagonal")
-                    )
-                return self._sparse(checked_keys(value, ("shape", "rows", "columns", "values"), ("file", "loadings")))
-        return self.matrix(value, key) if key == "factor" else self.vector(value, key)
+                    return FactorModel(*(align(self.array(parts[k], k), k) for k in ("loadings", "diagonal")))
+                if any(isinstance(value.get(part), list) for part in _SPARSE_KEYS):
+                    return self._sparse(checked_keys(value, _SPARSE_KEYS, ("file", "loadings")))
+        return align(self.array(value, key), key)
 
-    def _table(self, reference: dict[str, Any]) -> Labelled:
-        keys = checked_keys(reference, ("file",), _TABLE_KEYS)
-        name = keys.pop("file")
-        if not isinstance(name, str) or "\0" in name or not name.lower().endswith(TABLE_SUFFIXES):
-            raise InvalidGameError(f"{brief(name)} is neither numbers nor a table's file ({', '.join(TABLE_SUFFIXES)})")
-        with located(brief(name)):
-            path = Path(os.path.realpath(self._folder / name.encode(errors="replace").decode()))
-            if not path.is_relative_to(self._folder):
-                raise InvalidGameError("a table must lie in the game file's folder or below it")
-            entry = path, dataclasses.replace(self._options, **keys)
-            if entry not in self._tables:
-                data = read_bytes(path)
-                if all(path != known for known, _ in self._tables):
-                    self._budget.earn(len(data))
-                self._budget.spend(len(data))
-                self._tables[entry] = read_table(data, Path(name).suffix.lower(), entry[1])
-            self._budget.spend(self._tables[entry].values.size)
-            return self._tables[entry]
+    def _file(self, reference: Any, key: str, beside: dict[str, Any] | None = None) -> Labelled:
+        with located(key):
+            keys = checked_keys(
+                {"file": reference} if isinstance(reference, str) else reference, ("file",), _TABLE_KEYS
+            )
+            name = keys.pop("file")
+            if not isinstance(name, str) or "\0" in name or not name.lower().endswith(TABLE_SUFFIXES):
+                raise InvalidGameError(
+                    f"{brief(name)} is neither numbers nor a table's file ({', '.join(TABLE_SUFFIXES)})"
+                )
+            if key != "samples" and (strangers := keys.keys() & {"missing", "drop_incomplete"}):
+                raise InvalidGameError(f"the option `{min(strangers)}` is for samples only")
+            shared = {} if key == "samples" else dict.fromkeys(SAMPLE_OPTIONS)
+            with located(brief(name)):
+                return self._table(name, dataclasses.replace(self._options, **shared | (beside or {}) | keys), key)
+
+    def _table(self, name: str, options: TableOptions, key: str) -> Labelled:
+        path = Path(os.path.realpath(self._folder / name.encode(errors="replace").decode()))
+        if not path.is_relative_to(self._folder):
+            raise InvalidGameError("a table must lie in the game file's folder or below it")
+        entry = path, options, key
+        if entry not in self._tables:
+            data = read_bytes(path)
+            if all(path != known for known, _, _ in self._tables):
+                self._budget.earn(len(data))
+            self._budget.spend(len(data))
+            self._tables[entry] = _parsed(data, Path(name).suffix.lower(), options, key)
+        self._budget.spend(self._tables[entry].values.size)
+        return self._tables[entry]
 
     def _sparse(self, parts: dict[str, Any]) -> Sparse:
         shape = _indices(parts["shape"], "shape", np.inf)
@@ -92,6 +115,44 @@ class MatrixReader:
         return matrix
 
 
+_READERS: dict[str, Callable[[Any, str], Labelled]] = {
+    **dict.fromkeys(("mean", "coefficients", "deviations", "diagonal"), read_vector),
+    **dict.fromkeys(("covariance", "scale", "correlation"), read_symmetric),
+    **dict.fromkeys(("factor", "loadings"), read_matrix),
+}
+
+
+def _parsed(data: bytes, suffix: str, options: TableOptions, key: str) -> Labelled:
+    if key == "payoff":
+        return read_payoff_table(data, suffix, options)
+    if key == "samples":
+        return read_samples(read_table(data, suffix, options, Role.SAMPLES), options)
+    role = Role.SYMMETRIC if _READERS[key] is read_symmetric else Role.PLAIN
+    return _READERS[key](read_table(data, suffix, options, role), key)
+
+
+def _is_reference(value: Any) -> bool:
+    """A mapping from actions to numbers holds no text but fractions."""
+    if isinstance(value, dict):
+        return any(isinstance(item, str) and fraction_in(item) is None for item in value.values())
+    return isinstance(value, str)
+
+
+def with_fractions(value: Any) -> Any:
+    """With numbers in place of text such as 1/3."""
+    if isinstance(value, dict):
+        return {key: with_fractions(item) for key, item in value.items()}
+    if isinstance(value, list):
+        return value if set(map(type, value)) <= {int, float} else [with_fractions(item) for item in value]
+    fraction = fraction_in(value.replace(" ", "")) if isinstance(value, str) else None
+    return value if fraction is None else fraction
+
+
+def _inline(value: Any, key: str) -> Any:
+    _refuse_booleans(value, key)
+    return with_fractions(value)
+
+
 def matrix_document(matrix: Any) -> Any:
     """A constraint's matrix as the game file states it, with arrays left as they are."""
     if isinstance(matrix, FactorModel):
@@ -103,7 +164,7 @@ def matrix_document(matrix: Any) -> Any:
 
 
 def _flat(value: Any, key: str) -> Any:
-    _refuse_booleans(value, key)
+    value = _inline(value, key)
     empty = value.size == 0 if isinstance(value, np.ndarray) else value == []
     return np.zeros(0) if empty else as_array(value, key, 1)
 

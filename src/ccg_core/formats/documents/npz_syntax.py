@@ -25,15 +25,15 @@ def parse_npz(data: bytes) -> Any:
     budget = ValueBudget(len(data), "its references to arrays")
     budget.earn(sum(array.size for array in arrays.values()) // 100)
 
-    def filled(value: Any) -> Any:
-        if isinstance(value, dict) and list(value) == ["array"]:
+    def filled(value: Any, *, inside_law: bool = False) -> Any:
+        if isinstance(value, dict) and list(value) == ["array"] and not inside_law:
             if not isinstance(name := value["array"], str) or name not in arrays:
                 raise InvalidGameError(f"it has no array {brief(name)}")
             budget.spend(arrays[name].size)
             return arrays[name]
         if isinstance(value, dict):
-            return {key: filled(item) for key, item in value.items()}
-        return [filled(item) for item in value] if isinstance(value, list) else value
+            return {key: filled(item, inside_law=inside_law or key == "distribution") for key, item in value.items()}
+        return [filled(item, inside_law=inside_law) for item in value] if isinstance(value, list) else value
 
     return filled(parse_json(arrays["game"].tobytes().decode(errors="replace")))
 

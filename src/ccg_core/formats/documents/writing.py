@@ -7,21 +7,25 @@ from typing import Any
 import numpy as np
 
 from ccg_core.errors import located
-from ccg_core.formats.documents import FORMAT_VERSION
 from ccg_core.formats.documents.laws import law_document
 from ccg_core.formats.documents.matrices import matrix_document
 from ccg_core.model.constraints import Constraint, LinearConstraint, place_of
 from ccg_core.model.game import PLAYERS, Game
 
+# A game without any of these is saved as version 1, which every release opens.
+_VERSION_2_KEYS = {"deviations", "correlation"}
+
 
 def document_of(game: Game) -> dict[str, Any]:
     """The tree, with NumPy arrays for its numbers."""
-    document: dict[str, Any] = {"version": FORMAT_VERSION, "name": game.name, "payoff": game.payoff}
+    document: dict[str, Any] = {"version": 1, "name": game.name, "payoff": game.payoff}
     for player in PLAYERS:
         entries = []
         for i, constraint in enumerate(game.constraints(player)):
             with located(place_of(player, i, constraint.name)):
                 entries.append(_present(_entry(constraint)))
+        if any(entry.keys() & _VERSION_2_KEYS for entry in entries):
+            document["version"] = 2
         actions = getattr(game, f"{player}_actions")
         side = {
             "name": getattr(game, f"{player}_name"),
@@ -45,12 +49,15 @@ def _entry(constraint: Constraint) -> dict[str, Any]:
     shared = {"name": constraint.name, "sense": constraint.sense, "bound": constraint.bound}
     if isinstance(constraint, LinearConstraint):
         return {**shared, "coefficients": constraint.coefficients}
+    spread = constraint._spread
+    parts = {"deviations": spread.deviations, "correlation": spread.correlation}
+    parts = {spread.key: spread.given} if spread.deviations is None else parts
     return {
         **shared,
         "confidence": constraint.confidence,
         "distribution": law_document(constraint),
         "mean": constraint.mean,
-        constraint._spread.key: matrix_document(constraint._spread.given),
+        **{key: matrix_document(part) for key, part in parts.items()},
         "samples": constraint.samples,
     }
 

@@ -6,25 +6,36 @@ import csv
 import io
 from collections.abc import Iterator
 
+from ccg_core.errors import InvalidGameError
 from ccg_core.formats.decoding import decode
-from ccg_core.formats.tables.layout import read_grid
-from ccg_core.formats.tables.options import TableOptions
 from ccg_core.formats.tables.text import split_text
 from ccg_core.formats.tables.xlsx import join_workbook, split_workbook
 from ccg_core.model.game import Game
-from ccg_core.model.labels import Labelled
+from ccg_core.reading.labels import Labelled
+from ccg_core.reading.layout import read_grid
+from ccg_core.reading.options import TableOptions
+from ccg_core.reading.payoffs import read_payoff, with_recipe
+from ccg_core.reading.table import Role, Table
 from ccg_core.results.tabular import inert
 
 DELIMITERS = {".csv": ",", ".tsv": "\t", ".tab": "\t", ".txt": " ", ".dat": " "}
 TABLE_SUFFIXES = (*DELIMITERS, ".xlsx")
 
 
-def read_table(data: bytes, suffix: str, options: TableOptions) -> Labelled:
+def read_table(data: bytes, suffix: str, options: TableOptions, role: Role) -> Table:
     """The delimiter is found from the content, since names often lie about it."""
     if suffix == ".xlsx":
-        return read_grid(split_workbook(data, options), options, ",")
+        return read_grid(split_workbook(data, options), options, ",", role)
     rows, delimiter = split_text(decode(data, options.encoding), options)
-    return read_grid(rows, options, delimiter)
+    return read_grid(rows, options, delimiter, role)
+
+
+def read_payoff_table(data: bytes, suffix: str, options: TableOptions) -> Labelled:
+    try:
+        table = read_table(data, suffix, options, Role.PAYOFF)
+    except InvalidGameError as error:
+        raise with_recipe(error) from None
+    return read_payoff(table)
 
 
 def table_spellings(game: Game, suffix: str) -> Iterator[bytes]:

@@ -6,20 +6,30 @@ import csv
 import io
 import re
 from collections.abc import Iterator
+from dataclasses import replace
 
 from ccg_core.errors import InvalidGameError
-from ccg_core.formats.tables.cells import Row, is_number, is_text
-from ccg_core.formats.tables.options import TableOptions
+from ccg_core.reading.cells import Row, is_number, is_text
+from ccg_core.reading.options import TableOptions
+from ccg_core.reading.pairs import NUMBER, pair_in
 
 _DELIMITERS = "\t;|, "
 _DECLARED = re.compile(r'"?sep=(.)"?\s*', re.IGNORECASE)  # Excel's first line
 _SAMPLED_LINES = 8
 _SAMPLED_CHARACTERS = 2000
+# Pairs of payoffs may hold the delimiter unquoted: in brackets, or in a line such as "5, -5   -1, 1".
+_BRACKETED = re.compile(rf"[(\[] *{NUMBER}(?:,\d++)? *[,;] *{NUMBER}(?:,\d++)? *[)\]]")
+_SPACED = re.compile(rf"{NUMBER}, ++{NUMBER}")
+_SPACED_LINE = re.compile(rf"[^,]*?{_SPACED.pattern}(?:[ \t;|]++{_SPACED.pattern})++\s*+")
+_HIDE, _SHOW = (
+    str.maketrans(",; ", "\ufdd0\ufdd1\ufdd2"),
+    str.maketrans("\ufdd0\ufdd1\ufdd2", ",; "),
+)  # no text has these
 
 
 def split_text(text: str, options: TableOptions) -> tuple[list[Row], str]:
     """The rows, without comments, and the delimiter. A comment that names the columns, as savetxt's does, stays."""
-    lines = text.split("\n")
+    lines = [_with_pairs_hidden(line) for line in text.split("\n")]
     skipped = min(options.skip_rows or 0, len(lines))
     lines[:skipped] = [""] * skipped
     delimiter = options.delimiter
@@ -27,6 +37,7 @@ def split_text(text: str, options: TableOptions) -> tuple[list[Row], str]:
         delimiter, lines[0] = delimiter or TableOptions(delimiter=declared[1]).delimiter, ""
     delimiter = delimiter or _detect_delimiter(lines)
 
+    blank = [i for i, line in enumerate(lines) if not line.strip(f'{delimiter} \t"')]
     comments, quotes = [], 0
     for i, line in enumerate(lines):
         if quotes % 2 == 0 and line.lstrip().startswith("#"):
@@ -34,16 +45,30 @@ def split_text(text: str, options: TableOptions) -> tuple[list[Row], str]:
             lines[i] = ""
         quotes += lines[i].count('"')
     rows = [row for row in _rows(lines, delimiter) if any(row.cells)]
-    return _with_comments(rows, comments, delimiter, options), delimiter
+    rows, gaps = _with_comments(rows, comments, delimiter, options), {i + 2 for i in blank}
+    # Comments may stand between a blank line and the row that it comes before.
+    for number, _ in comments:
+        gaps |= {number + 1} if number in gaps else set()
+    return [replace(row, after_gap=True) if row.line in gaps else row for row in rows], delimiter
+
+
+def _with_pairs_hidden(line: str) -> str:
+    if "(" in line or "[" in line:
+        line = _BRACKETED.sub(lambda pair: pair[0].translate(_HIDE), line)
+    if ", " in line and len(line) <= _SAMPLED_CHARACTERS and _SPACED_LINE.fullmatch(line):
+        return _SPACED.sub(lambda pair: pair[0].translate(_HIDE), line)
+    return line
 
 
 def _rows(lines: list[str], delimiter: str, *, strict: bool = True) -> Iterator[Row]:
     spaced = delimiter == " "
     source = "\n".join(line.replace("\t", " ").strip() if spaced else line for line in lines)
+    hiding = "\ufdd0" in source or "\ufdd1" in source
     reader = csv.reader(io.StringIO(source), delimiter=delimiter, skipinitialspace=True)
     start = 0
     try:
         for cells in reader:
+            cells = [cell.translate(_SHOW) for cell in cells] if hiding else cells
             yield Row(start + 1, [cell.strip() for cell in cells], spaced and lines[start][:1].isspace())
             # An unclosed quote swallows the lines after it.
             if strict and reader.line_num > start + 1 and "".join(lines[start : reader.line_num]).count('"') % 2:
@@ -65,7 +90,9 @@ def _detect_delimiter(lines: list[str]) -> str:
 
     def score(delimiter: str) -> float:
         tails = ([cell for cell in _cells(line, delimiter)[1:] if cell] for line in sample)
-        return sum(sum(map(is_number, cells)) / len(cells) for cells in tails if cells)
+        return sum(
+            sum(is_number(cell) or bool(pair_in(cell)) for cell in cells) / len(cells) for cells in tails if cells
+        )
 
     best = max(_DELIMITERS, key=score)
     if score(best):

@@ -7,12 +7,13 @@ import re
 import warnings
 from collections.abc import Iterator, Sequence
 from contextlib import closing, contextmanager, suppress
+from dataclasses import replace
 from typing import Any
 
 from ccg_core.errors import InvalidGameError, describe, unknown
 from ccg_core.formats.limits import ValueBudget, open_archive
-from ccg_core.formats.tables.cells import Row, is_number
-from ccg_core.formats.tables.options import TableOptions
+from ccg_core.reading.cells import Row, StoredNumber, is_number
+from ccg_core.reading.options import TableOptions
 
 _MAX_ROWS, _MAX_COLUMNS = 1 << 20, 1 << 14  # Excel's own
 
@@ -40,7 +41,7 @@ def split_workbook(data: bytes, options: TableOptions) -> list[Row]:
         raise InvalidGameError(f"it is not a valid xlsx file ({describe(error)})") from None
     width = max((len(row.cells) for row in rows), default=0)
     budget.spend(width * len(rows))
-    return [Row(row.line, row.cells + [""] * (width - len(row.cells))) for row in rows]
+    return [replace(row, cells=row.cells + [""] * (width - len(row.cells))) for row in rows]
 
 
 def join_workbook(rows: Sequence[Sequence[str | float]]) -> bytes:
@@ -108,13 +109,20 @@ def _only_sheet(
 def _rows(sheet: Any, options: TableOptions, budget: ValueBudget) -> tuple[list[Row], list[tuple[int, int]]]:
     """The rows that are not blank, and the line and index of each formula."""
     sheet.reset_dimensions()  # the declared size may be wrong, or enormous
-    rows, formulas = [], []
+    rows: list[Row] = []
+    formulas = []
     for line, cells in enumerate(sheet.iter_rows(), 1):
         budget.spend(1 + 4 * len(cells))
         if line > _MAX_ROWS:
             raise InvalidGameError(f"it has more rows than a sheet can hold ({_MAX_ROWS:,})")
-        texts = ["" if cell.value is None else str(cell.value).strip() for cell in cells]
+        texts = [_text(cell.value) for cell in cells]
         if any(texts) and line > (options.skip_rows or 0):
-            rows.append(Row(line, texts))
+            rows.append(Row(line, texts, after_gap=bool(rows) and line > rows[-1].line + 1))
             formulas += [(line, j) for j, cell in enumerate(cells) if cell.data_type == "f"]
     return rows, formulas
+
+
+def _text(value: Any) -> str:
+    if type(value) in (int, float):
+        return StoredNumber(value)
+    return "" if value is None else str(value).strip()

@@ -2,6 +2,7 @@
 
 from __future__ import annotations
 
+import math
 import re
 from collections.abc import Sequence
 from dataclasses import dataclass
@@ -9,12 +10,16 @@ from dataclasses import dataclass
 import numpy as np
 
 from ccg_core.errors import InvalidGameError, brief
-from ccg_core.formats.fractions import fraction_in
 from ccg_core.linalg.arrays import Array
+from ccg_core.reading.fractions import fraction_in
 
-_MISSING = re.compile(
-    r"[+-]?(?:nan|inf(?:inity)?)|n/?a|<na>|null|#[a-z/0]+[!?]|#n/a|#+|[-?\u2013\u2014]", re.IGNORECASE
+_MISSING = re.compile(r"|[+-]?nan|n/?a|<na>|null|#[a-z/0]+[!?]|#n/a|#+|[-?\u2013\u2014]", re.IGNORECASE)
+_INFINITE = re.compile(r"[+\-\u2212]?\.?(?:inf(?:inity)?|\u221e)", re.IGNORECASE)
+_DATE = re.compile(
+    r"\d{1,4}([-/.])\d{1,2}\1\d{1,4}(?:[ T].*)?|\d{4}[-/ ]?[-/QMWH]\d{1,2}|\d{1,2}:\d\d.*", re.IGNORECASE
 )
+# A number with a sign or a short unit attached, such as 5% or 12 kg.
+_QUANTITY = re.compile(r"[^\w]{0,3}\d[\d.,]*+\s?\S{0,4}|[A-Z]{3} ?-?\d[\d.,]*+")
 _CURRENCY = "$€£¥"
 _GAPS = "[ '\u2019\xa0\u2009\u202f]"
 _PLAIN_ROW = re.compile(r"[0-9eE+\-.,]*")
@@ -30,15 +35,25 @@ _SPELLINGS = {
 
 @dataclass(frozen=True)
 class Row:
-    """The cells of one line, with its number in the file. `indented` is for lines split at white space."""
+    """The cells of one line, with its number in the file. `indented` is for lines split at white space.
+
+    `after_gap` says that a blank line comes before it.
+    """
 
     line: int
     cells: list[str]
     indented: bool = False
+    after_gap: bool = False
+
+
+class StoredNumber(str):
+    """A workbook's numeric cell, as its repr. It has no decimal mark to guess."""
 
 
 def number_in(cell: str, decimal: str) -> float | None:
     """The number, with this decimal mark. Thousands marks, a currency sign, (5) for -5 and 1/3 are understood."""
+    if isinstance(cell, StoredNumber):
+        return float(cell)
     text = cell.replace("\u2212", "-")
     if text.startswith("(") and text.endswith(")"):
         text = "-" + text[1:-1]
@@ -58,36 +73,51 @@ def is_number(cell: str) -> bool:
 
 def is_text(cell: str) -> bool:
     """Whether the cell could only be a label: it is no number, and no sign for a missing one."""
-    return bool(cell) and not is_number(cell) and not _MISSING.fullmatch(cell)
+    return not (is_number(cell) or is_missing(cell) or _INFINITE.fullmatch(cell))
 
 
-def read_numbers(rows: Sequence[Row], first: int, decimal: str | None, delimiter: str, hints: tuple[str, str]) -> Array:
-    """The cells from column `first` on. One decimal mark holds for the whole table.
+def is_missing(cell: str) -> bool:
+    """Whether the cell is empty or a usual sign for a missing number."""
+    return bool(_MISSING.fullmatch(cell))
 
-    `hints` go with a complaint about text in the first row and in the first column.
+
+def is_date(cell: str) -> bool:
+    return bool(_DATE.fullmatch(cell))
+
+
+def is_quantity(cell: str) -> bool:
+    """Whether the cell was surely meant as a number, though it may not be readable as one."""
+    return is_number(cell) or bool(_INFINITE.fullmatch(cell) or (_QUANTITY.fullmatch(cell) and not is_date(cell)))
+
+
+def read_numbers(
+    rows: Sequence[Row], columns: list[int], decimal: str | None, delimiter: str
+) -> Array | tuple[int, int]:
+    """These columns, with NaN for a missing cell, or else the place of the first cell that is no number.
+
+    One decimal mark holds for the whole table.
     """
-    readings = {mark: _read(rows, first, mark) for mark in (decimal or ".,")}
+    grid = [[row.cells[j] for j in columns] if len(columns) < len(row.cells) else row.cells for row in rows]
+    readings = {mark: _read(grid, mark) for mark in (decimal or ".,")}
     tables = {mark: found for mark, found in readings.items() if isinstance(found, np.ndarray)}
     if not tables:
         i, j = max(found for found in readings.values() if isinstance(found, tuple))
-        raise InvalidGameError(_complaint(rows, i, j, hints))
-    if len(tables) == 2 and (differing := np.argwhere(tables["."] != tables[","])).size:
+        return i, columns[j]
+    if len(tables) == 2 and (differing := np.argwhere(np.abs(tables["."] - tables[","]) > 0)).size:
         i, j = differing[0]
-        if _could_be_thousands([cell for row in rows for cell in row.cells[first:]], delimiter):
+        if _could_be_thousands([cell for cells in grid for cell in cells if type(cell) is str and cell], delimiter):
             raise InvalidGameError(
-                f"line {rows[i].line}, column {j + first + 1}: {brief(rows[i].cells[j + first])} could be "
+                f"line {rows[i].line}, column {columns[j] + 1}: {brief(grid[i][j])} could be "
                 f"{tables['.'][i, j]:.15g} or {tables[','][i, j]:.15g}; name the decimal mark with the option "
                 "`decimal` (--decimal . or --decimal ,)"
             )
     return next(iter(tables.values()))
 
 
-def _read(rows: Sequence[Row], first: int, decimal: str) -> Array | tuple[int, int]:
-    """The table, or the position of the first cell that is no number."""
+def _read(grid: list[list[str]], decimal: str) -> Array | tuple[int, int]:
     table = []
     other = "," if decimal == "." else "."
-    for i, row in enumerate(rows):
-        cells = row.cells[first:]
+    for i, cells in enumerate(grid):
         joined = "".join(cells)
         if other not in joined and _PLAIN_ROW.fullmatch(joined):
             try:
@@ -95,9 +125,9 @@ def _read(rows: Sequence[Row], first: int, decimal: str) -> Array | tuple[int, i
                 continue
             except ValueError:
                 pass
-        numbers = [number_in(cell, decimal) for cell in cells]
+        numbers = [math.nan if is_missing(cell) else number_in(cell, decimal) for cell in cells]
         if None in numbers:
-            return i, first + numbers.index(None)
+            return i, numbers.index(None)
         table.append(np.array(numbers, dtype=float))
     return np.array(table)
 
@@ -111,20 +141,12 @@ def _could_be_thousands(cells: list[str], delimiter: str) -> bool:
     return delimiter != "," and padded and any("." not in cell for cell in cells)
 
 
-def _complaint(rows: Sequence[Row], i: int, j: int, hints: tuple[str, str]) -> str:
-    cell = rows[i].cells[j]
-    place = f"line {rows[i].line}, column {j + 1}"
+def why_no_number(cell: str) -> str:
+    """What is wrong with a cell, to follow its place in a message."""
     if not cell:
-        return f"{place} is empty; an empty cell is not read as zero"
+        return " is empty; an empty cell is not read as zero"
     if is_number(cell):
-        return (
-            f"{place}: {brief(cell)} has another decimal mark than the rest of the table, or than the option `decimal`"
-        )
+        return f": {brief(cell)} has another decimal mark than the rest of the table, or than the option `decimal`"
     if cell.endswith("%"):
-        return f"{place}: {brief(cell)} is a percentage; save the table with plain numbers"
-    advice = ""
-    if j and len(rows) > 1 and all(is_text(row.cells[j]) for row in rows):
-        advice = "; only the first column may hold text"
-    elif is_text(cell):
-        advice = hints[1] if j == 0 else hints[0] if i == 0 else ""
-    return f"{place}: {brief(cell)} is not a number{advice}"
+        return f": {brief(cell)} is a percentage; save the table with plain numbers"
+    return f": {brief(cell)} is not a {'finite ' if _INFINITE.fullmatch(cell) else ''}number"

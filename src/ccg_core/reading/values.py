@@ -12,7 +12,6 @@ from scipy import sparse
 
 from ccg_core.errors import InvalidGameError, brief
 from ccg_core.linalg.arrays import Array, Sparse, frozen
-from ccg_core.model.labels import Labels, axis_labels, order_of
 
 # Differences and sums of larger numbers overflow.
 _LARGEST = 1e300
@@ -21,11 +20,17 @@ _SHAPES = {1: "a flat list of numbers", 2: "a table of numbers (a list of rows)"
 
 def as_number(value: object, key: str) -> float:
     """One finite float."""
-    if isinstance(value, np.ndarray) and value.ndim == 0:
-        value = value.item()
+    value = unwrapped(value)
     if fault := _fault(value):
         raise InvalidGameError(f"{key} {fault}")
-    return float(value)  # type: ignore[arg-type]
+    return float(value)
+
+
+def unwrapped(value: Any) -> Any:
+    """The content of an array with no dimensions, from any library. Anything else is returned as it is."""
+    if getattr(value, "ndim", None) != 0 or isinstance(value, np.generic):
+        return value
+    return None if np.ma.is_masked(value) else np.asarray(value).item()
 
 
 def as_text(value: object, key: str) -> str | None:
@@ -40,22 +45,8 @@ def as_array(value: Any, key: str, *dimensions: int) -> Array:
     array = view_as_floats(value, key, *dimensions).copy()
     if not np.abs(array).max() <= _LARGEST:
         index = tuple(np.argwhere(~(np.abs(array) <= _LARGEST))[0])
-        raise InvalidGameError(f"{key} {_position(index)} {_fault(array[index])}")
+        raise InvalidGameError(f"{key} {position(index)} {_fault(array[index])}")
     return frozen(array)
-
-
-def as_mix(value: Any, key: str, size: int, labels: Labels | None) -> Array:
-    """A mixed strategy from the user. One that was rounded for print is put back on the simplex."""
-    mix = as_array(value, key, 1)
-    if labels and (own := axis_labels(value, 0, key)):
-        mix = mix[order_of(own, labels, key, "the actions")]
-    if len(mix) != size:
-        raise InvalidGameError(f"{key} has {len(mix)} entries but the player has {size} actions")
-    if mix.min() < -1e-6 or abs(mix.sum() - 1) > 1e-3:
-        raise InvalidGameError(f"{key} is not a mix: its weights sum to {mix.sum():g} and the least is {mix.min():g}")
-    mix = np.maximum(mix, 0)
-    mix /= mix.sum()
-    return frozen(mix)
 
 
 def view_as_floats(value: Any, key: str, *dimensions: int) -> Array:
@@ -63,10 +54,7 @@ def view_as_floats(value: Any, key: str, *dimensions: int) -> Array:
     if value is None:
         raise InvalidGameError(f"{key} is missing")
     if type(value) is not np.ndarray:
-        if sparse.issparse(value):
-            value = value.toarray()
-        elif np.ma.isMaskedArray(value):
-            value = np.where(np.ma.getmaskarray(value), np.nan, value.data)
+        value = value.toarray() if sparse.issparse(value) else unmasked(value)
     try:
         array = np.asarray(value)
     except (ValueError, TypeError):
@@ -79,9 +67,18 @@ def view_as_floats(value: Any, key: str, *dimensions: int) -> Array:
     if array.dtype.kind not in "fiub":
         array = np.asarray(value, dtype=object)
         for index, entry in np.ndenumerate(array):
-            if fault := _fault(entry):
-                raise InvalidGameError(f"{key} {_position(index)} {fault}")
+            if fault := _fault(unwrapped(entry)):
+                raise InvalidGameError(f"{key} {position(index)} {fault}")
     return np.asarray(array, dtype=float)
+
+
+def unmasked(value: Any, depth: int = 2) -> Any:
+    """With NaN for whatever is masked, also in a list of masked rows, whose masks NumPy would drop."""
+    if isinstance(value, np.ma.MaskedArray):
+        return np.where(np.ma.getmaskarray(value), np.nan, value.data)
+    if depth and isinstance(value, list | tuple) and not set(map(type, value)) <= {int, float}:
+        return [unmasked(item, depth - 1) for item in value]
+    return value
 
 
 def as_sparse(value: Sparse, key: str) -> Sparse:
@@ -95,7 +92,7 @@ def as_sparse(value: Sparse, key: str) -> Sparse:
         raise InvalidGameError(f"{key} is empty")
     if (bad := np.flatnonzero(~(np.abs(matrix.data) <= _LARGEST))).size:
         index = tuple(axis[bad[0]] for axis in matrix.tocoo().coords)
-        raise InvalidGameError(f"{key} {_position(index)} {_fault(matrix.data[bad[0]])}")
+        raise InvalidGameError(f"{key} {position(index)} {_fault(matrix.data[bad[0]])}")
     for part in (matrix.data, matrix.indices, matrix.indptr):
         frozen(part)
     return matrix
@@ -115,7 +112,7 @@ def _fault(value: object) -> str | None:
     return f"is above {_LARGEST:g} in size; change its units" if abs(number) > _LARGEST else None
 
 
-def _position(index: tuple[int, ...]) -> str:
+def position(index: tuple[int, ...]) -> str:
     return f"entry {index[0] + 1}" if len(index) == 1 else f"row {index[0] + 1}, column {index[1] + 1}"
 
 

@@ -1,0 +1,100 @@
+"""Samples: a row for each observation and a column for each action."""
+
+from __future__ import annotations
+
+import re
+from dataclasses import replace
+from typing import Any
+
+import numpy as np
+
+from ccg_core.errors import InvalidGameError
+from ccg_core.linalg.arrays import Array
+from ccg_core.reading.cells import number_in
+from ccg_core.reading.columns import without_text, without_time_columns
+from ccg_core.reading.frames import as_table
+from ccg_core.reading.labels import Labelled
+from ccg_core.reading.options import TableOptions
+from ccg_core.reading.rules import Rule
+from ccg_core.reading.summaries import without_summaries
+from ccg_core.reading.table import Table, picked_columns
+from ccg_core.reading.values import as_array, unmasked, view_as_floats
+
+_CODE = re.compile(r"-9{2,}(?:\.9+)?|-9\.99+|9{3,}(?:\.9+)?|99\.99+|-32768|-8888+")
+_FAR_OUT = 4  # in the other values' deviations
+
+
+def read_samples(value: Any, options: TableOptions) -> Labelled:
+    """The complete observations, with the actions' labels on the second axis."""
+    if isinstance(value, Labelled):
+        return value
+    table = as_table(value, "samples", options.columns, options.missing or ()) or _plain_table(value, options)
+    if table.index is None and table.texts:
+        table = replace(table, index=table.texts[0].cells)
+    table = without_text(table, expected=True)
+    table = _with_codes_as_missing(table if options.columns else without_time_columns(table), options)
+    table = without_summaries(table, in_columns=False)
+
+    complete = np.asarray(~np.isnan(table.numbers).any(axis=1))
+    if options.drop_incomplete and not complete.all():
+        if not complete.any():
+            raise InvalidGameError("samples has no complete row; leave out the emptiest with the option `columns`")
+        Rule.MISSING.note(f"{(~complete).sum():,} incomplete rows were dropped, and {complete.sum():,} are left")
+        table = table.keeping(rows=complete)
+    table.require_complete(
+        f"; to drop the incomplete rows ({(~complete).sum():,} of {len(complete):,}), set the option `drop_incomplete`"
+    )
+    if options.missing is None:
+        _warn_of_codes(table.numbers)
+    return Labelled(as_array(table.numbers, "samples", 2), (None, table.column_labels("samples")))
+
+
+def _plain_table(value: Any, options: TableOptions) -> Table:
+    if isinstance(value, list | tuple) and all(isinstance(row, list | tuple) for row in value):
+        value = [[np.nan if entry is None else entry for entry in row] if None in row else row for row in value]
+    numbers = view_as_floats(unmasked(value), "samples", 2)
+    height, width = numbers.shape
+    columns = np.array(picked_columns(None, width, options.columns) if options.columns else range(width))
+    return Table(
+        numbers=numbers[:, columns],
+        header=None,
+        index=None,
+        rows=np.arange(height),
+        columns=columns,
+        place=lambda i, j: f"samples row {i + 1}, column {j + 1}",
+        cause=lambda i, j: " is NaN, not a finite number",
+    )
+
+
+def _with_codes_as_missing(table: Table, options: TableOptions) -> Table:
+    codes = [number_in(code, ".") if isinstance(code, str) else code for code in options.missing or ()]
+    numeric = np.array([code for code in codes if isinstance(code, int | float | np.number)], dtype=float)
+    with np.errstate(over="ignore"):  # a float32 table holds a code only to its own digits
+        coded = np.isin(table.numbers, [*numeric, *numeric.astype(np.float32)])
+    if not coded.any():
+        return table
+    Rule.MISSING.note(f"{coded.sum():,} cells hold a code for a missing value")
+    marked = {(table.rows[i], table.columns[j]) for i, j in np.argwhere(coded)}
+
+    def cause(i: int, j: int) -> str:
+        return " holds a code for a missing value" if (i, j) in marked else table.cause(i, j)
+
+    return replace(table, numbers=np.where(coded, np.nan, table.numbers), cause=cause)
+
+
+def _warn_of_codes(numbers: Array) -> None:
+    """A code is spelt like one, and lies far outside the rest of its column."""
+    suspects: dict[str, int] = {}
+    for column in numbers.T:
+        for extreme in {column.min(), column.max()}:
+            if not _CODE.fullmatch(text := f"{extreme:.7g}"):
+                continue
+            rest = column[column != extreme] if (column != extreme).sum() > 1 else numbers[numbers != extreme]
+            with np.errstate(all="ignore"):
+                if len(rest) and abs(extreme - rest.mean()) > max(_FAR_OUT * rest.std(), abs(extreme) / 4):
+                    suspects[text] = suspects.get(text, 0) + int((column == extreme).sum())
+    for text, count in suspects.items():
+        Rule.MISSING.warn(
+            f"{count:,} of the samples' cells hold {text}, which looks like a code for a missing value but was read as "
+            f"a number; set the options `missing` to {text} and `drop_incomplete`, or `missing` to [] if it is real"
+        )
