@@ -12,7 +12,7 @@ from ccg_core.errors import InvalidGameError, brief
 from ccg_core.linalg.arrays import Array
 from ccg_core.reading.cells import Row, is_date, is_number, is_text, read_numbers
 from ccg_core.reading.options import TableOptions
-from ccg_core.reading.pairs import has_constant_sum, row_players_payoffs
+from ccg_core.reading.pairs import COLUMN_PLAYER, ROW_PLAYER, has_constant_sum, row_players_payoffs
 from ccg_core.reading.rules import Rule
 from ccg_core.reading.table import Role
 
@@ -37,7 +37,10 @@ def the_table(rows: list[Row], options: TableOptions, delimiter: str, role: Role
                 f"the two tables around the blank line above line {halves[1][0].line} were read as the two players' "
                 f"payoffs; if they are one table, remove that line, and if not, {_CHOOSE}"
             )
-        return _without_notes(halves[0])
+        titles = [" ".join(half[0].cells).strip() for half in halves]
+        own = int(bool(COLUMN_PLAYER.fullmatch(titles[0]) and ROW_PLAYER.fullmatch(titles[1])))
+        Rule.BLOCKS.note(f"the table from line {halves[own][0].line} is taken as the row player's")
+        return _without_notes(halves[own])
     if len(blocks) > 1:
         second_at = f"it holds several tables, the second from line {blocks[1][0].line}"
         if role is not Role.SAMPLES:

@@ -103,7 +103,7 @@ def read_numbers(
     if not tables:
         i, j = max(found for found in readings.values() if isinstance(found, tuple))
         return i, columns[j]
-    if len(tables) == 2 and (differing := np.argwhere(np.abs(tables["."] - tables[","]) > 0)).size:
+    if len(tables) == 2 and (differing := np.argwhere((tables["."] != tables[","]) & ~np.isnan(tables["."]))).size:
         i, j = differing[0]
         if _could_be_thousands([cell for cells in grid for cell in cells if type(cell) is str and cell], delimiter):
             raise InvalidGameError(

@@ -17,6 +17,7 @@ from ccg_core.reading.table import Table, TextColumn
 NOTES = re.compile(r"(?:foot)?notes?|comments?|remarks?|descriptions?|sources?|details?|units?", re.IGNORECASE)
 # What pandas and R call an index that they wrote or read back.
 COUNTER = re.compile(r"Unnamed: \d+(?:\.\d+)?|index|level_\d|__index_level_\d__|\.\.\.1|")
+_SERIAL = re.compile(r"__index_level_\d__|id|nr\.?|no\.|#", re.IGNORECASE)
 TIME = re.compile(
     r"(?:date|time|timestamp|datetime|year|yr|quarter|month|week|day|hour|period|season|yyyy(?:mm(?:dd)?)?|t"
     r"|obs(?:ervation)?|sample|scenario|trial|run|id|no|nr|#)s?\.?(?:[ _](?:id|no|number))?",
@@ -29,13 +30,23 @@ def with_label_column(table: Table, *, least_others: int = 1) -> Table:
     if table.literal:
         return without_text(table)
     counters = np.array([_is_counter(name, table.numbers[:, j]) for j, name in enumerate(table.header or ())], bool)
-    counters &= np.logical_and.accumulate(counters)  # they come first
+    # They come first, unless their name leaves no doubt.
+    counters &= np.logical_and.accumulate(counters) | np.array(
+        [bool(_SERIAL.fullmatch(name)) for name in table.header or ()], bool
+    )
+    if table.own_spelling:
+        counters &= np.array([bool(COUNTER.fullmatch(name)) for name in table.header or ()], bool)
     if counters.any() and len(counters) - counters.sum() >= least_others:
         for j in np.flatnonzero(counters).tolist():
             Rule.LABEL_COLUMN.note(f"the column {brief((table.header or ())[j])} numbers the rows, and is no action")
         first = [f"{number:.0f}" for number in table.numbers[:, counters.argmax()]]
         table = replace(table.keeping(columns=~counters), index=table.index if names_rows(table) else first)
-    labels = next(filter(_could_label, table.texts), None)
+    if table.header and table.header[0] == "X" and table.index == [f"{number:g}" for number in table.numbers[:, 0]]:
+        Rule.LABEL_COLUMN.warn(
+            "the column 'X' repeats the rows' numbers, as a table that R saved twice does, but was kept; "
+            "remove it, or confirm it with the options `header` and `labels` (--header --labels)"
+        )
+    labels = next(filter(_could_label, table.texts + table.unchosen), None)
     if labels and not (names_rows(table) and len(set(table.index or ())) == len(table.rows)):
         Rule.LABEL_COLUMN.note(f"the rows' labels are taken from {_title(labels)}")
         table = replace(table, index=labels.cells, texts=tuple(text for text in table.texts if text is not labels))
@@ -85,7 +96,8 @@ def runs_like_time(column: Array) -> bool:
 
 def _is_counter(name: str, column: Array) -> bool:
     """A fund may be called "index", so under that name the numbers must also count in steps of one."""
-    if not COUNTER.fullmatch(name) or not np.isfinite(column).all() or (column % 1).any() or column.min() < 0:
+    named = COUNTER.fullmatch(name) or _SERIAL.fullmatch(name)
+    if not named or not np.isfinite(column).all() or (column % 1).any() or column.min() < 0:
         return False
     distinct = len(set(column.tolist())) == len(column)
     counts = bool(column.min() <= 1 and 0 < np.ptp(column) == len(column) - 1)

@@ -77,6 +77,9 @@ def _parts(value: Any, key: str) -> tuple[list[str] | None, list[str] | None, Se
     if xarray and isinstance(value, xarray.DataArray) and value.ndim in (1, 2):
         axes = [_texts(value.indexes[name]) if name in value.indexes else None for name in value.dims]
         return axes[1] if value.ndim == 2 else None, axes[0], list(np.atleast_2d(value.to_numpy().T))
+    pyarrow = sys.modules.get("pyarrow")
+    if pandas and pyarrow and isinstance(value, pyarrow.Table) and value.schema.pandas_metadata:
+        return _parts(value.to_pandas(), key)  # pyarrow keeps a pandas index among the columns
     return _frame_parts(value) if any(hasattr(type(value), name) for name in ("columns", "schema")) else None
 
 

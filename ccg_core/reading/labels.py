@@ -76,8 +76,9 @@ def names(labels: Labels | None) -> Labels | None:
 
 
 def is_shuffled_index(labels: Labels) -> bool:
-    """Whether the labels are 0, 1, 2, ... in another order, as sorting a Series leaves them."""
-    positions = Positions.of(len(labels)) if "0" in labels else ()
+    """Whether the labels count from 0 or 1 in another order, as sorting a Series leaves them."""
+    start = int("0" not in labels)
+    positions = Positions.of(len(labels) + start)[start:] if "1" in labels else ()
     return labels != positions and set(labels) == set(positions)
 
 

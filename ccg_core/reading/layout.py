@@ -23,6 +23,8 @@ from ccg_core.reading.triangles import padded_rows
 _CORNER = re.compile(
     r"|unnamed: 0|index|rows?|actions?|strateg(?:y|ies)|labels?|names?|idx?|year|date|.+\\.+", re.IGNORECASE
 )
+# These may head the labels too, but may as well name an action.
+_HEADING = re.compile(r"(?:decision|alternative|plan|option|choice|move|stock|order|price|item|state)s?", re.IGNORECASE)
 _SAY_HEADER = "the option `header` (--header or --no-header)"
 _SAY_LABELS = "the option `labels` (--labels or --no-labels)"
 
@@ -50,6 +52,7 @@ def read_grid(rows: list[Row], options: TableOptions, delimiter: str, role: Role
         cell, advice = body[i].cells[j], ""
         if is_text(cell) and j == 0 and not labels:
             advice = f"; if this column holds labels, set {_SAY_LABELS}"
+            advice += f", and if this line does too, {_SAY_HEADER}" if i == 0 and not header else ""
         elif is_text(cell) and i == 0 and not header:
             advice = f"; if this line holds labels, set {_SAY_HEADER}"
         elif is_text(cell) and role is Role.SAMPLES:
@@ -58,7 +61,9 @@ def read_grid(rows: list[Row], options: TableOptions, delimiter: str, role: Role
 
     columns = picked or list(range(labels, width))
     texts = _text_columns(body, header, columns) if len(body) > 1 or header else []
-    columns = [j for j in columns if j not in {text.place for text in texts}] or columns
+    texts = texts if len(texts) < len(columns) else []
+    columns = [j for j in columns if j not in {text.place for text in texts}]
+    passed_over = [j for j in range(labels, width) if j not in picked] if picked and options.labels is not False else []
     numbers = read_numbers(
         _with_blanks(body, options) if role is Role.SAMPLES else body, columns, options.decimal, delimiter
     )
@@ -70,6 +75,7 @@ def read_grid(rows: list[Row], options: TableOptions, delimiter: str, role: Role
         index=[_label(row.cells[0]) for row in body] if labels else None,
         index_name=corner or "",
         texts=tuple(texts),
+        unchosen=tuple(_text_columns(body, header, passed_over)),
         rows=np.arange(len(body)),
         columns=np.array(columns),
         place=place,
@@ -88,7 +94,7 @@ def _rectangle(rows: list[Row], options: TableOptions, delimiter: str, role: Rol
         rows = without_second_payoffs(rows, options.decimal, delimiter)
     rows = the_table(rows, options, delimiter, role)
     rows = _without_margins(padded_rows(rows) if role is Role.SYMMETRIC else rows)
-    rows = _with_corner(_without_titles(rows, delimiter), options, delimiter)
+    rows = _with_corner(_without_side_title(_without_titles(rows, delimiter)), options, delimiter)
     width = len(rows[0].cells)
     if NOTES.fullmatch(rows[0].cells[-1]):  # a line with no note may end early
         rows = [replace(row, cells=[*row.cells, ""]) if len(row.cells) == width - 1 else row for row in rows]
@@ -143,7 +149,7 @@ def _text_columns(body: list[Row], header: list[str] | None, columns: list[int])
             numeric, worded = any(map(is_number, cells)), any(map(is_text, cells))
             if (worded and not numeric) or (NOTES.fullmatch(name) and (worded or not numeric)):
                 texts.append(TextColumn(j, name, [_label(cell) for cell in cells]))
-    return texts if len(texts) < len(columns) else []
+    return texts
 
 
 def _with_blanks(body: list[Row], options: TableOptions) -> list[Row]:
@@ -192,6 +198,15 @@ def _without_titles(rows: list[Row], delimiter: str) -> list[Row]:
     return _without_margins(rows[first:]) if first else rows
 
 
+def _without_side_title(rows: list[Row]) -> list[Row]:
+    """The row player's name, in a cell that was merged down the side of the labels."""
+    filled = [row.cells[0] for row in rows if row.cells[0]]
+    if len(rows) < 3 or rows[0].cells[:2] != ["", ""] or len(filled) != 1 or not is_text(filled[0]):
+        return rows
+    Rule.TITLES.note(f"the first column is a title: {brief(filled[0])}")
+    return [replace(row, cells=row.cells[1:]) for row in rows]
+
+
 def _with_corner(rows: list[Row], options: TableOptions, delimiter: str) -> list[Row]:
     """R and aligned text leave the header one cell short, with nothing above the labels."""
     top, body = rows[0], rows[1:]
@@ -236,6 +251,13 @@ def _has_header(rows: list[Row], options: TableOptions) -> bool:
     if like_labels:
         raise InvalidGameError(
             f"line {rows[0].line} could be numbered column labels or payoffs; say which with {_SAY_HEADER}"
+        )
+    years = len(rest) > 1 and all(1900 <= year <= 2100 for year in _integers(rest))
+    amounts = bool(options.labels) and all(map(is_number, column))
+    if is_text(corner) and (amounts or (_rises(rest) and (years or _HEADING.fullmatch(corner)))):
+        Rule.HEADER.warn(
+            f"line {rows[0].line} may be a header with numbers for labels, but was read as the action {brief(corner)}; "
+            f"say which with {_SAY_HEADER}"
         )
     return False
 

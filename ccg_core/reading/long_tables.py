@@ -14,14 +14,10 @@ from ccg_core.linalg.arrays import Array
 from ccg_core.reading.cells import is_number
 from ccg_core.reading.columns import COUNTER, NOTES, names_rows
 from ccg_core.reading.labels import Labelled, Labels, index_labels
-from ccg_core.reading.pairs import has_constant_sum, row_players_payoffs
+from ccg_core.reading.pairs import COLUMN_PLAYER, ROW_PLAYER, has_constant_sum, row_players_payoffs
 from ccg_core.reading.rules import Rule
 from ccg_core.reading.table import Table
 
-_ROW = re.compile(r"(?:i|rows?)(?:[\W_].*)?|(?:p|player|action|strategy|move)[\W_]?(?:1|a)(?:[\W_].*)?", re.IGNORECASE)
-_COLUMN = re.compile(
-    r"(?:j|col(?:umn)?s?)(?:[\W_].*)?|(?:p|player|action|strategy|move)[\W_]?(?:2|b)(?:[\W_].*)?", re.IGNORECASE
-)
 _PAYOFF = re.compile(r"payoffs?|values?|val|utility|score|gain|reward|outcome|a_?ij", re.IGNORECASE)
 
 
@@ -49,7 +45,7 @@ def pivoted(table: Table, key: str) -> Labelled | None:
     if len(columns) == 3 and _PAYOFF.fullmatch(columns[0].name) and columns[0].numbers is not None:
         columns = [*columns[1:], columns[0]]
     (first, second), payoffs = columns[:2], [column.numbers for column in columns[2:] if column.numbers is not None]
-    if _COLUMN.fullmatch(first.name) and _ROW.fullmatch(second.name):
+    if COLUMN_PLAYER.fullmatch(first.name) and ROW_PLAYER.fullmatch(second.name):
         first, second = second, first
     if len(payoffs) != len(columns) - 2 or not (first.repeats or second.repeats):
         return None
@@ -58,7 +54,7 @@ def pivoted(table: Table, key: str) -> Labelled | None:
     full = len(cells) == len(first.cells) == len(set(first.cells)) * len(set(second.cells))
     worded = not all(is_number(column.cells[0]) for column in (first, second))
     crossed = first.repeats and second.repeats
-    named = bool(_ROW.fullmatch(first.name) and _COLUMN.fullmatch(second.name))
+    named = bool(ROW_PLAYER.fullmatch(first.name) and COLUMN_PLAYER.fullmatch(second.name))
     if len(payoffs) == 2 and not (full and crossed):
         return None
     if not worded and (table.own_spelling or not (named or (full and crossed and _PAYOFF.fullmatch(columns[2].name)))):
@@ -73,7 +69,19 @@ def pivoted(table: Table, key: str) -> Labelled | None:
     if not (full or named or crossed):
         return None
     table.require_complete()
+    if (
+        len(payoffs) == 2
+        and _belongs_to(columns[2], second, COLUMN_PLAYER)
+        and _belongs_to(columns[3], first, ROW_PLAYER)
+    ):
+        payoffs.reverse()
     return _matrix(first, second, payoffs, key)
+
+
+def _belongs_to(payoff: _Column, player: _Column, usual_name: re.Pattern[str]) -> bool:
+    """Whether a column of payoffs is named after this player."""
+    words, own = (set(re.findall(r"[^\W_]+", column.name.casefold())) for column in (payoff, player))
+    return bool(usual_name.fullmatch(payoff.name) or (own and own <= words))
 
 
 def _matrix(first: _Column, second: _Column, payoffs: list[Array], key: str) -> Labelled:

@@ -11,10 +11,16 @@ import numpy as np
 from ccg_core.errors import InvalidGameError, brief
 from ccg_core.linalg.arrays import EPSILON, Array
 from ccg_core.reading.cells import Row, StoredNumber, is_number, number_in
+from ccg_core.reading.fractions import fraction_in
 from ccg_core.reading.rules import Rule
 
 NUMBER = r"[+\-\u2212]?(?:\d++(?:[./]\d*+)?|\.\d++)(?:[eE][+-]?\d++)?"
 _PAIR = re.compile(rf"[(\[]?\s*({NUMBER}(?:,\d++(?=\s*[;|]))?)\s*[,;|]\s*({NUMBER}(?:,\d++)?)\s*[)\]]?")
+# What headers and titles call the two players.
+_PAYOFF_OF = r"(?:payoffs?[\W_](?:(?:of|to|for)[\W_])?(?:the[\W_])?)?"
+_PLAYER = _PAYOFF_OF + r"(?:{}|(?:p|u|player|action|strategy|move)[\W_]?[{}])(?:[\W_].*)?"
+ROW_PLAYER = re.compile(_PLAYER.format("i|rows?", "1a"), re.IGNORECASE)
+COLUMN_PLAYER = re.compile(_PLAYER.format("j|col(?:umn)?s?", "2b"), re.IGNORECASE)
 _THOUSANDS = re.compile(r"\(?-?[1-9]\d{0,2},\d{3}(?:\.\d*)?\)?")
 
 
@@ -57,6 +63,7 @@ def _odd_cells(first: Array, second: Array) -> list[tuple[int, int]] | None:
 
 def without_second_payoffs(rows: list[Row], decimal: str | None, delimiter: str) -> list[Row]:
     """If a grid's numbers come in pairs, the grid with the first of each."""
+    _doubt_slashes(rows)
     if not any(map(pair_in, rows[-1].cells[-2:] + rows[len(rows) // 2].cells[-2:])):
         return rows
     found = [[pair_in(cell) for cell in row.cells] for row in rows]
@@ -95,3 +102,30 @@ def _are_pairs(cells: Sequence[str], first: Array, second: Array, decimal: str |
             "or to '.' for pairs"
         )
     return sure
+
+
+def _doubt_slashes(rows: list[Row]) -> None:
+    """Shares are written 60/40, and so are fractions."""
+    if not fraction_in(rows[-1].cells[-1]):
+        return
+    cells = {cell for row in rows for cell in row.cells[1:] if is_number(cell)}
+    if len(cells) > 2 and all("/" in cell for cell in cells):
+        sums = {sum(map(int, re.findall("-?[0-9]+", cell))) for cell in cells}
+        if len(sums) == 1:
+            Rule.PAIRS.warn(
+                f"a cell such as {brief(rows[-1].cells[-1])} was read as a fraction, though it may be a pair of "
+                "payoffs; write pairs as (60,40), and numbers with a decimal point"
+            )
+
+
+def doubt_paired_columns(header: Sequence[str], numbers: Array) -> None:
+    """A header such as "left P1, left P2, right P1, right P2" may give each player a column."""
+    if len(header) < 4 or len(header) % 2:
+        return
+    actions, _, players = zip(*(name.rpartition(" ") for name in header), strict=True)
+    alternates = actions[::2] == actions[1::2] and players == players[:2] * (len(header) // 2)
+    if alternates and has_constant_sum(numbers[:, ::2], numbers[:, 1::2]):
+        Rule.PAIRS.warn(
+            f"{brief(header[0])} and {brief(header[1])} may be the two players' payoffs, but were read as two actions; "
+            "choose the row player's with the option `columns`, or confirm all with `header` and `labels`"
+        )

@@ -15,7 +15,7 @@ from ccg_core.reading.columns import COUNTER, with_label_column
 from ccg_core.reading.frames import as_table
 from ccg_core.reading.labels import Labelled, index_labels
 from ccg_core.reading.long_tables import pivoted
-from ccg_core.reading.pairs import has_constant_sum, pair_in, row_players_payoffs
+from ccg_core.reading.pairs import doubt_paired_columns, has_constant_sum, pair_in, row_players_payoffs
 from ccg_core.reading.summaries import without_summaries
 from ccg_core.reading.table import Table
 from ccg_core.reading.values import as_array, unmasked
@@ -73,8 +73,8 @@ def _read(value: Any) -> Labelled:
         first = read_payoff(value[0])
         require_opposite(first, value[1])
         return first
-    if paired := _from_pairs(value):
-        return paired
+    if found := _from_pairs(value) or _from_two_level_index(value):
+        return found
     if (table := as_table(value, "payoff")) is None:
         return Labelled(value, (None, None))
     if table.header is None and table.numbers.shape[1] == 1 and len(getattr(value, "shape", "  ")) == 1:
@@ -90,7 +90,17 @@ def _from_table(table: Table) -> Labelled:
             f"{brief(counters[0])} looks like an index, not an action; remove it, or keep it with the options "
             "`header` and `labels` (--header --labels)"
         )
+    if table.header and not table.literal:
+        doubt_paired_columns(table.header, table.numbers)
     return without_summaries(table, in_columns=True).labelled("payoff")
+
+
+def _from_two_level_index(value: Any) -> Labelled | None:
+    """One column of pandas under the two players' actions, as `groupby` and `stack` leave it."""
+    if getattr(getattr(value, "index", None), "nlevels", 1) != 2 or value.shape[1:] not in ((), (1,)):
+        return None
+    table = as_table(value.reset_index(allow_duplicates=True), "payoff")
+    return pivoted(table, "payoff") if table else None
 
 
 def _from_pairs(value: Any) -> Labelled | None:

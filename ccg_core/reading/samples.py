@@ -39,12 +39,12 @@ def read_samples(value: Any, options: TableOptions) -> Labelled:
     if options.drop_incomplete and not complete.all():
         if not complete.any():
             raise InvalidGameError("samples has no complete row; leave out the emptiest with the option `columns`")
-        Rule.MISSING.note(f"{(~complete).sum():,} incomplete rows were dropped, and {complete.sum():,} are left")
+        Rule.MISSING.note(f"the incomplete rows were dropped, {(~complete).sum():,} of {len(complete):,}")
         table = table.keeping(rows=complete)
     table.require_complete(
         f"; to drop the incomplete rows ({(~complete).sum():,} of {len(complete):,}), set the option `drop_incomplete`"
     )
-    if options.missing is None:
+    if options.missing != ():
         _warn_of_codes(table.numbers)
     return Labelled(as_array(table.numbers, "samples", 2), (None, table.column_labels("samples")))
 
@@ -73,7 +73,7 @@ def _with_codes_as_missing(table: Table, options: TableOptions) -> Table:
         coded = np.isin(table.numbers, [*numeric, *numeric.astype(np.float32)])
     if not coded.any():
         return table
-    Rule.MISSING.note(f"{coded.sum():,} cells hold a code for a missing value")
+    Rule.MISSING.note(f"a code for a missing value stands in {coded.sum():,} of the cells")
     marked = {(table.rows[i], table.columns[j]) for i, j in np.argwhere(coded)}
 
     def cause(i: int, j: int) -> str:
@@ -86,15 +86,18 @@ def _warn_of_codes(numbers: Array) -> None:
     """A code is spelt like one, and lies far outside the rest of its column."""
     suspects: dict[str, int] = {}
     for column in numbers.T:
-        for extreme in {column.min(), column.max()}:
-            if not _CODE.fullmatch(text := f"{extreme:.7g}"):
-                continue
-            rest = column[column != extreme] if (column != extreme).sum() > 1 else numbers[numbers != extreme]
+        if not any(_CODE.fullmatch(f"{end:.7g}") for end in (column.min(), column.max())):
+            continue
+        # One code must not hide another by widening the column's spread.
+        codes = {value: text for value in np.unique(column) if _CODE.fullmatch(text := f"{value:.7g}")}
+        plain = ~np.isin(column, list(codes))
+        rest = column[plain] if plain.sum() > 1 else numbers[~np.isin(numbers, list(codes))]
+        for value, text in codes.items():
             with np.errstate(all="ignore"):
-                if len(rest) and abs(extreme - rest.mean()) > max(_FAR_OUT * rest.std(), abs(extreme) / 4):
-                    suspects[text] = suspects.get(text, 0) + int((column == extreme).sum())
+                if len(rest) and abs(value - rest.mean()) > max(_FAR_OUT * rest.std(), abs(value) / 4):
+                    suspects[text] = suspects.get(text, 0) + int((column == value).sum())
     for text, count in suspects.items():
         Rule.MISSING.warn(
             f"{count:,} of the samples' cells hold {text}, which looks like a code for a missing value but was read as "
-            f"a number; set the options `missing` to {text} and `drop_incomplete`, or `missing` to [] if it is real"
+            f"a number; name it in the option `missing` and set `drop_incomplete`, or set `missing` to [] if it is real"
         )

@@ -52,6 +52,8 @@ def without_summaries(table: Table, *, in_columns: bool) -> Table:
             lines[k] = not meanings[k]
     views = table.numbers[:, plain[1]], table.numbers.T[:, plain[0]]
     found = [_confirmed(view, side, lines) for view, side, lines in zip(views, suspects, plain, strict=True)]
+    if not in_columns:
+        found[0] |= ~plain[0] & np.isnan(table.numbers).all(axis=1)  # a footer that was never filled in
     both_margins = all(side.any() for side in found)
     keep = "the options `header` and `labels` (--header --labels)" if table.from_file else "a plain array and labels"
     for axis, (side, kind) in enumerate(zip(labels, ("row", "column"), strict=True)):
@@ -84,7 +86,8 @@ def _may_be_chance(label: str, line: Array) -> bool:
 
 def _doubt_unconfirmed(table: Table, label: str, what: str, keep: str, *, last: bool, actions: bool) -> None:
     if table.from_file and last and _TOTAL.fullmatch(label):
-        raise InvalidGameError(f"{brief(label)} looks like a total, not an action; remove it, or keep it with {keep}")
+        kind = "action" if actions else "observation"
+        raise InvalidGameError(f"{brief(label)} looks like a total, not an {kind}; remove it, or keep it with {keep}")
     dated = table.index is not None and sum(cell[:1].isdigit() for cell in table.index) > len(table.index) / 2
     if _SIDE.search(label) or (dated and not actions and not _ALL.fullmatch(label)):
         Rule.SUMMARIES.warn(

@@ -2,7 +2,6 @@
 
 from __future__ import annotations
 
-import numbers
 from collections.abc import Callable, Sequence
 from dataclasses import dataclass, replace
 from enum import Enum, auto
@@ -40,6 +39,7 @@ class Table:
     """`numbers` has NaN where a cell is missing. `header` names its columns, and `index` its rows.
 
     `rows` and `columns` count in the source, where `place` names a cell and `cause` says why it is no number.
+    `unchosen` are the columns of text that the option `columns` passed over, which may still label the rows.
     `literal` means that the user has said what is what, so that nothing is left out or reshaped.
     `own_spelling` means that `save_game` may have written it.
     """
@@ -49,6 +49,7 @@ class Table:
     index: Sequence[str] | None
     index_name: str = ""
     texts: tuple[TextColumn, ...] = ()
+    unchosen: tuple[TextColumn, ...] = ()
     rows: Indices
     columns: Indices
     place: Callable[[int, int], str]
@@ -93,9 +94,14 @@ class Table:
 
 def picked_columns(header: Sequence[str] | None, width: int, wanted: Sequence[Any]) -> list[int]:
     """The places of the columns that the option `columns` names, or numbers from 1."""
+    names, counted = [str(item) for item in wanted], [str(j + 1) for j in range(width)]
+    by_name = find_labels(header or (), names)
+    # Under a header of numbers, the list must not be read half as names and half as places.
+    if None in by_name and all(name in counted for name in names):
+        by_name = [None] * len(names)
     places = []
-    for item, found in zip(wanted, find_labels(header or (), [str(item) for item in wanted]), strict=True):
-        if found is None and isinstance(item, numbers.Integral | str) and str(item) in map(str, range(1, width + 1)):
+    for item, found in zip(wanted, by_name, strict=True):
+        if found is None and str(item) in counted:
             found = int(item) - 1
         if found is None:
             advice = (

@@ -139,7 +139,7 @@ def test_inspect_shows_the_reading(tmp_path):
         "cost: the mix's random total is at most 3.3, with probability 0.95",
         f"Law: laplace, with the safety factor {np.log(10) / 2**0.5:.6g}",
         "Means: wheat = 3, barley = 1, oats = 2",
-        "1 incomplete rows were dropped",
+        "the incomplete rows were dropped, 1 of 7",
         "Source: farm accounts",
     ):
         assert text in shown

@@ -4,6 +4,7 @@ from __future__ import annotations
 
 import dataclasses
 import os
+import re
 from collections.abc import Callable
 from pathlib import Path
 from typing import Any
@@ -144,7 +145,7 @@ def with_fractions(value: Any) -> Any:
         return {key: with_fractions(item) for key, item in value.items()}
     if isinstance(value, list):
         return value if set(map(type, value)) <= {int, float} else [with_fractions(item) for item in value]
-    fraction = fraction_in(value.replace(" ", "")) if isinstance(value, str) else None
+    fraction = fraction_in(re.sub(r"(?<![0-9]) +| +(?![0-9])", "", value)) if isinstance(value, str) else None
     return value if fraction is None else fraction
 
 

@@ -122,9 +122,12 @@ def _with_comments(
     kept.sort(key=lambda row: row.line)
 
     above = [(number, line) for number, line in comments if kept and number < kept[0].line]
-    if above and not any(map(is_text, kept[0].cells[1:])) and options.header is not False:
+    if above and options.header is not False:
         number, line = above[-1]
-        cells = _cells(line.lstrip()[1:].lstrip(" "), delimiter)
+        cells, first = _cells(line.lstrip()[1:].lstrip(" "), delimiter), kept[0].cells[1:]
+        numbers_rows = delimiter != " " and line.startswith("#" + delimiter) and any(map(is_number, first))
+        if any(map(is_text, first)) and not numbers_rows:
+            return kept
         if len(cells) == width and len(set(cells)) == len(cells) > 1 and all(map(is_text, cells[1:])):
             kept.insert(0, Row(number, cells))
     return kept
