@@ -9,6 +9,7 @@ from typing import Any
 from scipy import sparse
 
 from ccg_backends.interrupts import run_until_ctrl_c
+from ccg_backends.saddle.costs import conic_cost, conic_is_quicker
 from ccg_core.plugins import ConicBackend, ConicProblem, ConicSolution, Limits, SaddleProblem, Stop
 
 _STOPS = {
@@ -21,8 +22,7 @@ _STOPS = {
     "MaxIterations": Stop.LIMIT,
     "MaxTime": Stop.LIMIT,
 }
-# Up to this many matrix entries, compiled code beats the structured method's array calls.
-_TINY = 2500
+_NEVER_TOO_LARGE = 5000  # actions, whatever the fill
 # A smaller problem ends before anyone notices that Ctrl-C had to wait.
 _LONG_SOLVE_ENTRIES = 20_000
 
@@ -36,8 +36,10 @@ class Clarabel(ConicBackend):
     install_hint = "pip install clarabel"
 
     def priority(self, problem: SaddleProblem) -> float:
-        entries = problem.payoff.size + sum(s.size * sum(s.spread.ranks) for s in (problem.row, problem.column))
-        return 100 if entries <= _TINY else 50
+        return 100 if conic_is_quicker(problem.structure) else 50
+
+    def memory(self, problem: SaddleProblem) -> float:
+        return conic_cost(problem.structure, look=problem.row.size + problem.column.size > _NEVER_TOO_LARGE).bytes
 
     def solve(self, problem: ConicProblem, limits: Limits) -> ConicSolution:
         import clarabel

@@ -17,7 +17,7 @@ from ccg_core.errors import (
 from ccg_core.formats.cbf import conic_form, export_cbf
 from ccg_core.formats.game_files import load_game, save_game
 from ccg_core.formats.result_files import save_result
-from ccg_core.model.constraints import ChanceConstraint, LinearConstraint
+from ccg_core.model.constraints import ActionBounds, ChanceConstraint, LinearConstraint, LinearSystem
 from ccg_core.model.game import Game
 from ccg_core.model.spread import FactorModel
 from ccg_core.results.comparison import Comparison
@@ -36,6 +36,7 @@ from ccg_core.studies.sweeping import sweep
 from ccg_core.studies.verification import verify
 
 __all__ = [
+    "ActionBounds",
     "BackendUnavailableError",
     "Certificate",
     "ChanceConstraint",
@@ -50,6 +51,7 @@ __all__ = [
     "InfeasibleGameError",
     "InvalidGameError",
     "LinearConstraint",
+    "LinearSystem",
     "NotCertifiedError",
     "Outcome",
     "Run",

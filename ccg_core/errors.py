@@ -37,7 +37,7 @@ class PluginError(GameError):
 class InfeasibleGameError(GameError):
     """A checked certificate shows that a player has no strategy that meets their constraints.
 
-    `players` holds "row", "column" or both; `conflicts` holds one `Conflict` for each of them.
+    `players` holds "row", "column" or both; `conflicts` holds one `Conflict` for each, unless `explain` was off.
     """
 
     def __init__(self, message: str, players: Sequence[str] = (), conflicts: Sequence[Any] = ()) -> None:

@@ -6,12 +6,23 @@ import importlib.metadata
 import math
 import time
 from dataclasses import replace
+from typing import Any
 
 import numpy as np
 
+from ccg_backends.saddle.costs import saddle_cost
 from ccg_backends.saddle.iteration import Iterate
 from ccg_backends.saddle.side import Side
-from ccg_core.plugins import Limits, SaddleBackend, SaddleProblem, SaddleSolution, Stop, tamed_blas
+from ccg_core.plugins import (
+    Candidate,
+    Limits,
+    SaddleBackend,
+    SaddleProblem,
+    SaddleSolution,
+    Stop,
+    StructuredProblem,
+    tamed_blas,
+)
 
 _DEFAULT_ITERATIONS = 100
 # Iterations near the end that may pass without a better answer.
@@ -33,33 +44,34 @@ class Saddle(SaddleBackend):
     def priority(self, problem: SaddleProblem) -> float:
         return 90
 
+    def memory(self, problem: SaddleProblem) -> float:
+        return saddle_cost(problem.structure).bytes
+
     def solve(self, problem: SaddleProblem, limits: Limits) -> SaddleSolution:
         if self.options:
             raise TypeError(f"saddle has no native options, but got {', '.join(self.options)}")
-        with tamed_blas(_typical_entries(problem)), np.errstate(all="ignore"):
-            return _run(problem, limits)
+        with tamed_blas(_typical_entries(problem.structure)), np.errstate(all="ignore"):
+            return _run(problem.structure, limits)
 
 
-def _typical_entries(problem: SaddleProblem) -> int:
+def _typical_entries(problem: StructuredProblem) -> int:
     """Threads pay only on large square matrices, not on a lopsided game's tall ones."""
     shorter, longer = sorted((problem.row.size, problem.column.size))
     return shorter**2 + 32 * min(longer, 100)
 
 
-def _run(problem: SaddleProblem, limits: Limits) -> SaddleSolution:
+def _run(problem: StructuredProblem, limits: Limits) -> SaddleSolution:
     deadline = time.perf_counter() + (math.inf if limits.time_limit is None else limits.time_limit)
     point = Iterate(problem, quick=limits.tolerance >= _QUICK_ACCURACY)
     best, best_error, idle, iterations, length = None, math.inf, 0, 0, 1.0
 
-    def ended(stop: Stop, status: str) -> SaddleSolution:
-        return SaddleSolution(
-            stop=stop, native_status=status, candidate=(best or point).candidate(), iterations=iterations
-        )
+    def ended(stop: Stop, status: str, **ray: Any) -> SaddleSolution:
+        candidate = Candidate.from_structure(replace((best or point).candidate(), **ray))
+        return SaddleSolution(stop=stop, native_status=status, candidate=candidate, iterations=iterations)
 
-    for player, side in (("row", point.row), ("column", point.column)):
+    for key, side in (("row_multipliers", point.row), ("column_multipliers", point.column)):
         if side.contradiction is not None:
-            ray = replace(point.candidate(), **{f"{player}_multipliers": side.contradiction})
-            return SaddleSolution(stop=Stop.INFEASIBLE, native_status="contradictory equalities", candidate=ray)
+            return ended(Stop.INFEASIBLE, "contradictory equalities", **{key: side.contradiction})
 
     while True:
         gap = point.complementarity()
@@ -84,5 +96,5 @@ def _run(problem: SaddleProblem, limits: Limits) -> SaddleSolution:
 
 
 def _is_ray(side: Side) -> bool:
-    heads = np.concatenate([side.z[:, 0], np.abs(side.p[1:])])
+    heads = np.concatenate([side.z[:, 0], side.q, np.abs(side.p[1:])])
     return bool(len(heads) and side.adjoint().max() < -1e-11 * heads.max())

@@ -6,9 +6,10 @@ import copy
 
 import numpy as np
 
-from ccg_backends.saddle.newton import NewtonSystem, SingularSystemError, factorise
+from ccg_backends.saddle.banded import SingularSystemError
+from ccg_backends.saddle.newton import NewtonSystem, factorise
 from ccg_backends.saddle.side import Side, Step
-from ccg_core.plugins import Candidate, SaddleProblem
+from ccg_core.plugins import StructuredCandidate, StructuredProblem
 
 _START_GAP = 0.3
 _BOUNDARY_SHARE = 0.97  # nearer than this, cones lose their centring and later steps shorten
@@ -21,17 +22,17 @@ _PIVOT_BELOW = 1e-10
 class Iterate:
     """A point inside both players' cones."""
 
-    def __init__(self, problem: SaddleProblem, *, quick: bool) -> None:
-        self._payoff = problem.payoff
-        mu = _START_GAP / max(problem.payoff.shape)
-        stakes = np.abs(problem.payoff)
+    def __init__(self, problem: StructuredProblem, *, quick: bool) -> None:
+        payoff = self._payoff = problem.payoff if isinstance(problem.payoff, np.ndarray) else problem.payoff.toarray()
+        mu = _START_GAP / max(payoff.shape)
+        stakes = np.abs(payoff)
         self.row = Side(problem.row, mu, stakes.max(axis=1), quick=quick)
         self.column = Side(problem.column, mu, stakes.max(axis=0), quick=quick)
         # The player with more actions goes first, since only the first one's are eliminated.
         if self.row.size >= self.column.size:
-            self._first, self._second, self._cost = self.row, self.column, -problem.payoff
+            self._first, self._second, self._cost = self.row, self.column, -payoff
         else:
-            self._first, self._second, self._cost = self.column, self.row, np.ascontiguousarray(problem.payoff.T)
+            self._first, self._second, self._cost = self.column, self.row, np.ascontiguousarray(payoff.T)
 
     def snapshot(self) -> Iterate:
         """A copy that later steps leave alone, since they replace arrays and never write into them."""
@@ -42,22 +43,21 @@ class Iterate:
     def complementarity(self) -> float:
         return self.row.complementarity() + self.column.complementarity()
 
-    def candidate(self) -> Candidate:
-        return Candidate(self.row.x, self.column.x, self.row.multipliers(), self.column.multipliers())
+    def candidate(self) -> StructuredCandidate:
+        return StructuredCandidate(self.row.x, self.column.x, self.row.multipliers(), self.column.multipliers())
 
     def error(self) -> float:
         """The larger of the true duality gap and the worst violation."""
         row, column = self.row, self.column
         upper = (self._payoff @ column.x + row.adjoint()).max()
         lower = (row.x @ self._payoff - column.adjoint()).min()
-        violations = [side.offset.max(initial=0.0) + np.abs(side.border_residual()).max() for side in (row, column)]
-        return float(np.max([abs(upper - lower), *violations]))
+        return float(np.max([abs(upper - lower), row.violation(), column.violation()]))
 
     def advance(self) -> float:
         """Take one step and return its length, which is 0 if none could be taken."""
         first, second = self._first, self._second
         gap = self.complementarity()
-        conditioning = gap / max(first.z[:, 0].max(initial=1.0), second.z[:, 0].max(initial=1.0)) ** 2
+        conditioning = gap / max(1.0, first.largest_multiplier(), second.largest_multiplier()) ** 2
         first.linearise()
         second.linearise()
         try:

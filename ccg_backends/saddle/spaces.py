@@ -7,7 +7,7 @@ from typing import TypeAlias
 import numpy as np
 from numpy.typing import NDArray
 
-from ccg_core.plugins import StrategySet
+from ccg_core.plugins import StructuredSet
 
 Array: TypeAlias = NDArray[np.float64]
 
@@ -15,8 +15,8 @@ Array: TypeAlias = NDArray[np.float64]
 class TailSpace:
     """The rest is the cone's tail. Zeros that pad it stay zero, and a row with no tail is a plain inequality."""
 
-    def __init__(self, cones: StrategySet) -> None:
-        self._heads, self._spread = cones.heads, cones.spread
+    def __init__(self, cones: StructuredSet) -> None:
+        self._heads, self._spread = cones.heads.dense, cones.spread
 
     def dot(self, a: Array, b: Array) -> Array:
         """The inner product of each pair of rows."""

@@ -4,10 +4,16 @@ from __future__ import annotations
 
 from typing import Any
 
+import numpy as np
+from scipy import sparse
+
 from ccg_core.errors import InvalidGameError
 from ccg_core.extras import require
-from ccg_core.model.game import PLAYERS, Game, axis_of, require_game
-from ccg_core.reductions.payoff_scale import Frame
+from ccg_core.linalg.arrays import Array, Sparse
+from ccg_core.linalg.rows import RowMatrix
+from ccg_core.model.game import Game, require_game
+from ccg_core.model.players import PLAYERS, axis_of
+from ccg_core.reductions.payoff_scale import PayoffScaling
 from ccg_core.reductions.to_saddle import reduce_game
 
 __all__ = ["strategy_constraints", "worst_case_payoff"]
@@ -21,13 +27,18 @@ def strategy_constraints(game: Game, player: str, mix: Any) -> list[Any]:
     There is one for each of the player's constraints, in order and scaled to unit size, then mix >= 0 and
     sum(mix) == 1.
     """
-    strategies = reduce_game(_checked(game, player, mix)).side(player).set
-    constraints = []
-    for k, head in enumerate(strategies.heads):
-        if strategies.spread.ranks[k]:
-            constraints.append(cp.norm(strategies.spread.matrix(k) @ mix) <= head @ mix)
+    side = reduce_game(_checked(game, player, mix)).sides[player]
+    strategies, (matrix, constants), constraints = side.set, _affine(side.set.heads), []
+    for rows in side.rows_of:
+        first = rows[0]
+        if first < strategies.heads.split and len(rows) == 1:
+            lead = strategies.heads.dense[first] @ mix
         else:
-            constraints.append(head @ mix == 0 if strategies.equality[k] else head @ mix >= 0)
+            lead = matrix[rows] @ mix - constants[rows]
+        if first < strategies.cones and strategies.spread.ranks[first]:
+            constraints.append(cp.norm(strategies.spread.matrix(first) @ mix) <= lead)
+        else:
+            constraints.append(lead == 0 if strategies.equality[first] else lead >= 0)
     return [*constraints, mix >= 0, cp.sum(mix) == 1]
 
 
@@ -39,22 +50,32 @@ def worst_case_payoff(game: Game, player: str, mix: Any) -> Any:
     """
     reduced = reduce_game(_checked(game, player, mix))
     axis = axis_of(player)
-    opponent = reduced.side(PLAYERS[1 - axis]).set
-    frame = Frame.spanning(reduced.levels)
-    centre, unit = frame.centre, frame.unit if axis else -frame.unit
-    payoff = (game.payoff - centre) / unit
-    gains = (payoff if axis else payoff.T) @ mix  # the opponent's, for each of their actions
+    opponent = reduced.sides[PLAYERS[1 - axis]].set
+    scaling = PayoffScaling.spanning(reduced.problem, reduced.levels)
+    centre, unit, payoff = (
+        scaling.centre,
+        scaling.unit if axis else -scaling.unit,
+        scaling.apply(reduced.problem).payoff,
+    )
+    gains = (payoff if axis else -payoff.T) @ mix  # the opponent's, for each of their actions
 
-    penalty = 0
+    penalty, (matrix, constants) = 0, _affine(opponent.heads)
+    if opponent.count:
+        heads = cp.Variable(opponent.count, bounds=[np.where(opponent.equality, -np.inf, 0.0), np.inf])
+        gains, penalty = gains + matrix.T @ heads, -constants @ heads
     for k, rank in enumerate(opponent.spread.ranks):
-        head = cp.Variable(nonneg=not opponent.equality[k])
-        gains = gains + head * opponent.heads[k]
         if rank:
             tail = cp.Variable(rank)
             gains = gains + opponent.spread.matrix(k).T @ tail
             # An exact penalty stands for |tail| <= head, so that no constraint has to go with the expression.
-            penalty += opponent.vertex_spreads[k].max() * cp.pos(cp.norm(tail) - head)
+            penalty += opponent.vertex_spreads[k].max() * cp.pos(cp.norm(tail) - heads[k])
     return centre * cp.sum(mix) + unit * (cp.max(gains) + penalty)
+
+
+def _affine(rows: RowMatrix) -> tuple[Sparse, Array]:
+    """On the simplex, the rows' values are matrix @ mix - constants."""
+    parts = [sparse.csr_array(part) for part in (rows.dense, rows.stored) if part is not None]
+    return sparse.vstack(parts, format="csr"), np.append(np.zeros(rows.split), rows.constants)
 
 
 def _checked(game: Game, player: str, mix: Any) -> Game:

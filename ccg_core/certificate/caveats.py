@@ -2,13 +2,11 @@
 
 from __future__ import annotations
 
-from collections.abc import Sequence
-
 import numpy as np
 
 from ccg_core.certificate.feasibility import Standing
 from ccg_core.linalg.arrays import Mask
-from ccg_core.model.constraints import Constraint, display_name
+from ccg_core.model.constraints import display_name
 from ccg_core.reductions.to_saddle import ReducedGame
 
 _MOST_NAMES = 4
@@ -16,21 +14,21 @@ _MOST_NAMES = 4
 
 def unproven_inequalities(reduced: ReducedGame, player: str, standing: Standing) -> list[str]:
     """For a mix that meets some inequalities only up to rounding."""
-    unproven, constraints = ~standing.proven, reduced.game.constraints(player)
+    unproven, side = ~standing.proven, reduced.sides[player]
     if not unproven.any():
         return []
     sentence = (
-        f"The {player} strategy meets {_names(constraints, unproven)} only up to rounding (the least slack is "
+        f"The {player} strategy meets {_names(reduced, player, unproven)} only up to rounding (the least slack is "
         f"{standing.slacks[unproven].min():.2g}), since no mix with more room was found within the tolerance. "
         "The bounds and probabilities assume that this rounding does not matter."
     )
-    singular = np.array([bool(v and v.read_as_singular) for v in reduced.side(player).variances]) & unproven
-    return [sentence, *_read_as_singular(constraints, player, singular)]
+    singular = unproven[: side.set.cones] & np.array([v.read_as_singular for v in side.variances], dtype=bool)
+    return [sentence, *_read_as_singular(reduced, player, singular)]
 
 
 def hidden_deviations(reduced: ReducedGame, player: str, standing: Standing) -> list[str]:
     """For matrices whose negative eigenvalues could move the value by more than the tolerance."""
-    return _read_as_singular(reduced.game.constraints(player), player, standing.hidden > 0)
+    return _read_as_singular(reduced, player, standing.hidden > 0)
 
 
 def inexact_equalities(player: str) -> list[str]:
@@ -41,16 +39,17 @@ def inexact_equalities(player: str) -> list[str]:
     ]
 
 
-def _read_as_singular(constraints: Sequence[Constraint], player: str, chosen: Mask) -> list[str]:
+def _read_as_singular(reduced: ReducedGame, player: str, chosen: Mask) -> list[str]:
     if not chosen.any():
         return []
     return [
-        f"The {player} player's matrix in {_names(constraints, chosen)} is singular up to rounding, and was read as "
-        "singular. Give it as a `factor` or a FactorModel to leave no doubt."
+        f"The {player} player's matrix in {_names(reduced, player, chosen)} is singular up to rounding, and was read "
+        "as singular. Give it as a `factor` or a FactorModel to leave no doubt."
     ]
 
 
-def _names(constraints: Sequence[Constraint], chosen: Mask) -> str:
-    indices = np.flatnonzero(chosen).tolist()
+def _names(reduced: ReducedGame, player: str, rows: Mask) -> str:
+    constraints = reduced.game.constraints(player)
+    indices = np.unique(reduced.sides[player].owners[np.flatnonzero(rows)]).tolist()
     names = ", ".join(repr(display_name(constraints[k], k)) for k in indices[:_MOST_NAMES])
     return names + (f" and {len(indices) - _MOST_NAMES} more" if len(indices) > _MOST_NAMES else "")

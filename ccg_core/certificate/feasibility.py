@@ -8,24 +8,20 @@ from fractions import Fraction
 
 import numpy as np
 
-from ccg_core.linalg.arrays import EPSILON, Array, Indices, Mask
+from ccg_core.certificate.drift import drift_to_equalities
+from ccg_core.linalg.arrays import Array, Indices, Mask
 from ccg_core.linalg.exact import ExactVector, exact_product, square_root, to_float
 from ccg_core.linalg.rounding import bounded_product, gamma
-from ccg_core.problems.saddle import StrategySet
+from ccg_core.problems.structured import StructuredSet
 from ccg_core.reductions.to_saddle import ScaledSet
 
-# The relative violation that counts as rounding, whatever the tolerance. Equalities hold only this far, and so
-# do the inequalities that a caveat names.
-ROUNDING = 1e-13
 # A deviation that may be less accurate than this is computed exactly, since a probability is reported from it.
 _DEVIATION_ACCURACY = 1e-7
-# Equalities whose singular values fall below this share of the largest are taken to repeat each other.
-_DEPENDENT = 1e-15
 
 
 @dataclass(frozen=True, eq=False)
 class Standing:
-    """How a mix fares under each constraint, in the user's units.
+    """How a mix fares under each row of a player's constraints, in the user's units.
 
     `leads` says how far the mean is on the right side of the bound, and `slacks` what is left after the deviation
     times the safety factor. `reserves` is what must be left for the proof: it covers the deviation that a matrix's
@@ -47,19 +43,21 @@ class Standing:
 def standing_of(side: ScaledSet, mix: Array) -> Standing:
     """Floating point with error bounds settles most rows, and exact arithmetic settles the rest."""
     strategies, equal = side.set, side.set.equality
-    leads, lead_errors = bounded_product(side.offsets, mix)
+    leads, lead_errors = _leads(side, mix)
     deviations, deviation_errors, hidden = np.zeros((3, strategies.count))
-    for k, variance in side.cones:
+    for k, variance in enumerate(side.variances):
         deviations[k], deviation_errors[k] = variance.deviation(mix)
     drift, reserves = np.zeros_like(mix), np.zeros(strategies.count)
     if equal.any():
         leads[equal] = [to_float(lead) for lead in _exact_leads(side, np.flatnonzero(equal), ExactVector.of(mix))]
-        drift = _drift(side, leads[equal], mix)
-        reserves = np.abs(side.offsets) @ drift + np.abs(side.units) * (strategies.vertex_spreads @ drift)
+        drift = drift_to_equalities(side, leads[equal], mix)
+        reserves = np.abs(side.units) * (strategies.magnitudes @ drift)
 
     blurred = deviation_errors > _DEVIATION_ACCURACY * deviations
-    exact_variances = {k: variance.exact(ExactVector.of(mix)) for k, variance in side.cones if blurred[k]}
-    for k, variance in side.cones:
+    exact_variances = {
+        k: variance.exact(ExactVector.of(mix)) for k, variance in enumerate(side.variances) if blurred[k]
+    }
+    for k, variance in enumerate(side.variances):
         if blurred[k]:
             deviations[k] = square_root(exact_variances[k])
             deviation_errors[k] = gamma() * deviations[k]
@@ -75,7 +73,7 @@ def standing_of(side: ScaledSet, mix: Array) -> Standing:
     if len(close := np.flatnonzero(~proven & ~(slacks - reserves < -errors) | blurred)):
         exact_mix = ExactVector.of(mix)
         for k, lead in zip(close.tolist(), _exact_leads(side, close, exact_mix), strict=True):
-            form = side.variances[k]
+            form = side.variances[k] if k < strategies.cones else None
             exact = exact_variances[k] if blurred[k] else form.exact(exact_mix) if form else Fraction(0)
             square = Fraction(side.safety[k]) ** 2 * max(exact, Fraction(0))
             leads[k], deviations[k], slacks[k] = to_float(lead), square_root(exact), _slack(lead, square)
@@ -85,7 +83,7 @@ def standing_of(side: ScaledSet, mix: Array) -> Standing:
     return Standing(mix, leads, deviations, slacks, hidden, drift, reserves, proven, worst)
 
 
-def relative_margins(strategies: StrategySet, mix: Array) -> Array:
+def relative_margins(strategies: StructuredSet, mix: Array) -> Array:
     """Each margin as solvers see it, over the size of the terms that this mix brings into play."""
     sizes = strategies.magnitudes @ mix
     return strategies.margins(mix) / np.where(sizes > 0, sizes, 1)
@@ -97,9 +95,21 @@ def violation(margins: Array) -> float:
     return math.inf if math.isnan(worst) else abs(worst)
 
 
+def _leads(side: ScaledSet, mix: Array) -> tuple[Array, Array]:
+    offsets = side.offsets
+    leads, errors = bounded_product(offsets.dense, mix)
+    if offsets.stored is None:
+        return leads, errors
+    totals, total_errors = bounded_product(offsets.stored, mix)
+    bounds = offsets.constants * math.fsum(mix.tolist())
+    return np.append(leads, totals - bounds), np.append(errors, total_errors + gamma() * np.abs(bounds))
+
+
 def _exact_leads(side: ScaledSet, rows: Indices, mix: ExactVector) -> list[Fraction]:
     """The bound is multiplied by the weights' sum, which makes the signs true of the mix divided by that sum."""
-    total, means = mix.total(), exact_product(side.means[rows], mix).fractions()
+    total, chosen = mix.total(), side.means.take(rows)
+    parts = (part for part in (chosen.dense, chosen.stored) if part is not None)
+    means = [mean for part in parts for mean in exact_product(part, mix).fractions()]
     return [
         (mean - Fraction(bound) * total) * (1 if unit > 0 else -1)
         for mean, bound, unit in zip(means, side.bounds[rows].tolist(), side.units[rows].tolist(), strict=True)
@@ -110,29 +120,3 @@ def _slack(lead: Fraction, square: Fraction) -> float:
     """lead - sqrt(square), without cancellation."""
     root = square_root(square)
     return to_float((lead**2 - square) / (lead + Fraction(root))) if lead > 0 else to_float(lead) - root
-
-
-def _drift(side: ScaledSet, residuals: Array, mix: Array) -> Array:
-    """Twice the size of the least move that keeps the sum and cancels the equalities' residuals.
-
-    It stays among the actions played, unless they leave more than the rounding of the data could explain.
-    """
-    if not residuals.any():
-        return np.zeros_like(mix)
-    equal = side.set.equality
-    rows, targets = np.vstack([side.offsets[equal], np.ones(len(mix))]), -np.append(residuals, 0.0)
-    move = _least_move(rows, targets, np.sqrt(mix))
-    noise = 4 * EPSILON * (np.abs(rows) @ mix + np.append(np.abs(side.bounds[equal]), 0.0))
-    if (np.abs(rows @ move - targets) > noise).any() or (mix + move < 0).any():
-        move = _least_move(rows, targets, np.ones(len(mix)))
-    drift: Array = 2 * np.abs(move)
-    return drift
-
-
-def _least_move(rows: Array, targets: Array, metric: Array) -> Array:
-    free = metric > 0
-    scaled = rows[:, free] * metric[free]
-    sizes = np.abs(scaled).max(axis=1, initial=np.finfo(float).tiny)
-    move = np.zeros(len(metric))
-    move[free] = metric[free] * np.linalg.lstsq(scaled / sizes[:, None], targets / sizes, rcond=_DEPENDENT)[0]
-    return move

@@ -8,19 +8,21 @@ from itertools import zip_longest
 
 import numpy as np
 
-from ccg_core.certificate.bounds import ROUND_TRIP, CentredPayoff, Evidence, Measured, measure
-from ccg_core.certificate.cuts import Multipliers
+from ccg_core.certificate.bounds import ROUND_TRIP, Evidence, Measured, measure
+from ccg_core.certificate.centring import CentredPayoff
+from ccg_core.certificate.cuts import DualSolution
 from ccg_core.certificate.projection import onto_simplex
 from ccg_core.certificate.repair import AMPLE_ROOM, strictly_inside, up_to_rounding
 from ccg_core.linalg.arrays import Array
-from ccg_core.problems.saddle import Candidate
+from ccg_core.model.players import Pair
+from ccg_core.problems.structured import StructuredCandidate
 from ccg_core.reductions.to_saddle import ReducedGame, ScaledSet
 
 # The share of the tolerance that moving a mix inside its set may cost.
 _ROOM_SHARE = 0.01
 
 
-def judge(reduced: ReducedGame, candidate: Candidate, tolerance: float) -> Measured | None:
+def judge(reduced: ReducedGame, candidate: StructuredCandidate, tolerance: float) -> Measured | None:
     """The best cleaned form of the candidate, or None if it holds no strategies.
 
     A proof without caveats comes first, and then exact zeros for the actions that are not played.
@@ -30,51 +32,56 @@ def judge(reduced: ReducedGame, candidate: Candidate, tolerance: float) -> Measu
         return None
     # If the payoffs are constant, any multiplier only loosens the bounds.
     varied = float(reduced.levels.reach(reduced.levels.median) > 0)
-    row = Multipliers(reduced.row, varied * candidate.row_multipliers)
-    column = Multipliers(reduced.column, varied * candidate.column_multipliers)
+    row = DualSolution(reduced.sides.row, candidate.row_multipliers * varied)
+    column = DualSolution(reduced.sides.column, candidate.column_multipliers * varied)
     payoff = CentredPayoff(reduced, x, y)
-    rows = _forms(reduced.row, x, row, payoff.entries @ y, payoff.scale, tolerance)
-    columns = _forms(reduced.column, y, column, -(x @ payoff.entries), payoff.scale, tolerance)
+    rows = _forms(reduced.sides.row, x, row, payoff.gains("row", y), payoff.scale, tolerance)
+    columns = _forms(reduced.sides.column, y, column, payoff.gains("column", x), payoff.scale, tolerance)
     del payoff  # it is as large as the game
 
-    tried = [best := _measure(reduced, next(rows), next(columns), tolerance)]
+    tried = [best := _measure(reduced, Pair(next(rows), next(columns)), tolerance)]
     later = zip_longest(rows, columns)
     while any(best.shortfall) and (forms := next(later, None)):
         new_row, new_column = forms
-        for pair in ((new_row, best.column), (best.row, new_column), (new_row, new_column)):
+        for pair in (
+            Pair(new_row, best.evidence.column),
+            Pair(best.evidence.row, new_column),
+            Pair(new_row, new_column),
+        ):
             if all(pair) and any(best.shortfall):
-                tried.append(_measure(reduced, *pair, tolerance))
+                tried.append(_measure(reduced, pair, tolerance))
                 best = min(tried, key=lambda measured: measured.shortfall)
     sure = any(measured.certificate.feasible and not measured.certificate.caveats for measured in tried)
     return replace(best, improvable=sure and bool(best.certificate.caveats))
 
 
-def _measure(reduced: ReducedGame, row: Evidence, column: Evidence, tolerance: float) -> Measured:
+def _measure(reduced: ReducedGame, evidence: Pair[Evidence], tolerance: float) -> Measured:
     """Where rounding could decide, measure the multipliers as a result states them, so that `verify` agrees."""
-    measured = measure(reduced, row, column, tolerance)
+    measured = measure(reduced, evidence, tolerance)
     proof = measured.certificate
     if not proof.certified or proof.gap + ROUND_TRIP * measured.rounding <= tolerance * proof.scale:
         return measured
-    row, column = (
-        Evidence(own.standing, Multipliers.from_statement(side, *own.multipliers.statement(exactly=True)))
-        for side, own in ((reduced.row, row), (reduced.column, column))
-    )
-    return measure(reduced, row, column, tolerance)
+
+    def restated(player: str) -> Evidence:
+        statement = evidence[player].dual.statement(exactly=True)
+        return Evidence(evidence[player].standing, DualSolution.from_statement(reduced.sides[player], *statement))
+
+    return measure(reduced, Pair.of(restated), tolerance)
 
 
 def _forms(
-    side: ScaledSet, mix: Array, multipliers: Multipliers, gains: Array, scale: float, tolerance: float
+    side: ScaledSet, mix: Array, dual: DualSolution, gains: Array, scale: float, tolerance: float
 ) -> Iterator[Evidence]:
     """One player's mix, cleaned in ever less desirable ways."""
-    gains = gains + multipliers.cut().coefficients
+    gains = gains + dual.cut().coefficients
     trimmed = _trimmed(mix, (gains.max() - gains) / (scale or 1.0), tolerance)
-    price_of_room = float(np.abs(multipliers.heads) @ (side.set.magnitudes @ mix))
+    price_of_room = float(np.abs(dual.heads) @ (side.set.magnitudes @ mix))
     room = min(AMPLE_ROOM, _ROOM_SHARE * tolerance * scale / price_of_room) if price_of_room > 0 else AMPLE_ROOM
     for start, keep_zeros in trimmed:
         if standing := strictly_inside(side, start, room, keep_zeros=keep_zeros):
-            yield Evidence(standing, multipliers)
+            yield Evidence(standing, dual)
     for start, keep_zeros in trimmed:
-        yield Evidence(up_to_rounding(side, start, keep_zeros=keep_zeros), multipliers)
+        yield Evidence(up_to_rounding(side, start, keep_zeros=keep_zeros), dual)
 
 
 def _trimmed(mix: Array, reduced_costs: Array, tolerance: float) -> list[tuple[Array, bool]]:

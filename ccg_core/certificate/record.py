@@ -7,7 +7,7 @@ from dataclasses import dataclass
 from decimal import ROUND_CEILING, ROUND_FLOOR, Context
 from typing import Any
 
-from ccg_core.certificate.feasibility import ROUNDING
+from ccg_core.linalg.rounding import ROUNDING
 
 
 @dataclass(frozen=True, repr=False)

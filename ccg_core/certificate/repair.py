@@ -4,9 +4,10 @@ from __future__ import annotations
 
 import numpy as np
 
-from ccg_core.certificate.feasibility import ROUNDING, Standing, standing_of
+from ccg_core.certificate.feasibility import Standing, standing_of
 from ccg_core.certificate.projection import into_set
 from ccg_core.linalg.arrays import EPSILON, Array
+from ccg_core.linalg.rounding import ROUNDING
 from ccg_core.reductions.to_saddle import ScaledSet
 
 # With this relative margin floating point can usually prove a constraint; with less it takes exact arithmetic.
@@ -21,7 +22,7 @@ def strictly_inside(side: ScaledSet, mix: Array, room: float, *, keep_zeros: boo
     The factors differ from the user's matrices by rounding. Where that shows, the margin grows to cover it.
     """
     strategies = side.set
-    rooms = np.where(strategies.equality, 0.0, max(room, _LEAST_ROOM))
+    rooms = np.where(strategies.equality | ~strategies.can_bind, 0.0, max(room, _LEAST_ROOM))
     for _ in range(_MAX_ROUNDS):
         mix, margins = into_set(strategies, mix, rooms, keep_zeros=keep_zeros)
         if not margins.min(initial=0.0) >= -ROUNDING:

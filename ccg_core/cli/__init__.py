@@ -5,6 +5,7 @@ import click
 from ccg_core.cli.compare import compare
 from ccg_core.cli.files import convert, generate, schema, verify
 from ccg_core.cli.inspect import inspect
+from ccg_core.cli.output import verbose
 from ccg_core.cli.plugins import plugins
 from ccg_core.cli.simulate import simulate
 from ccg_core.cli.solve import solve
@@ -16,8 +17,13 @@ from ccg_core.cli.sweep import sweep
     context_settings={"help_option_names": ["-h", "--help"], "max_content_width": 110},
 )
 @click.version_option(package_name="chance-constrained-games")
+@verbose
 def main() -> None:
     """Certified saddle points of zero-sum games with chance constraints.
 
     Exit codes: 0 certified, 1 not certified or backends disagree, 2 bad input, 3 infeasible, 130 interrupted.
     """
+
+
+for _command in (solve, compare, sweep, simulate):
+    verbose(_command)

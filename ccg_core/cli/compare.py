@@ -11,7 +11,7 @@ from ccg_core.cli import options
 from ccg_core.cli.equilibrium_view import bounds_text, show_caveats, to_tolerance
 from ccg_core.cli.output import Output, exit_code, note, reporting
 from ccg_core.dispatch import comparing
-from ccg_core.dispatch.isolation import transport_for
+from ccg_core.dispatch.isolation import calls
 from ccg_core.dispatch.settings import Settings
 from ccg_core.errors import InvalidGameError
 from ccg_core.results.comparison import Comparison
@@ -33,7 +33,7 @@ _DEFAULT_TIME_LIMIT = 300.0
     help="A backend, or NAME:option=value,... Repeat it or list several with commas. [default: all]",
 )
 @options.confidence
-@options.solving(presolve=False, time_limit=_DEFAULT_TIME_LIMIT)
+@options.solving(explains=False, presolve=False, time_limit=_DEFAULT_TIME_LIMIT)
 @click.option("--isolate/--no-isolate", default=True, show_default=True, help="Run each backend in a child process.")
 @options.as_json
 @options.as_csv
@@ -57,7 +57,7 @@ def compare(
     invalid: dict[str, str] = {}
 
     def reports() -> Iterator[None]:
-        with transport_for(isolate=isolate) as transport:
+        with calls(isolate=isolate) as call:
             for path in games:
                 try:
                     game = options.at_confidence(load(path), confidence)
@@ -66,7 +66,7 @@ def compare(
                         raise
                     invalid[path] = str(error)
                 else:
-                    done.append((path, comparing.compare(game, chosen, settings, transport)))
+                    done.append((path, comparing.compare(game, chosen, settings, call)))
                     for record in done[-1][1].records() if as_csv else ():
                         out.csv_row({"game": path, **record})
                 yield

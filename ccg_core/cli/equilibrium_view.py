@@ -3,7 +3,7 @@
 from __future__ import annotations
 
 import math
-from collections.abc import Iterable
+from collections.abc import Iterable, Iterator
 from decimal import ROUND_CEILING, ROUND_FLOOR, ROUND_HALF_EVEN, Decimal
 
 import numpy as np
@@ -11,12 +11,14 @@ import numpy as np
 from ccg_core.certificate.record import Certificate, rounded_text
 from ccg_core.cli.output import Output
 from ccg_core.linalg.arrays import Array
-from ccg_core.model.constraints import Constraint, expected_coefficients
-from ccg_core.model.game import PLAYERS, Game
+from ccg_core.model.game import Game
+from ccg_core.model.players import PLAYERS
+from ccg_core.reductions.to_saddle import reduce_constraints
 from ccg_core.results.constraint_report import ConstraintReport
 from ccg_core.results.equilibrium import Equilibrium
 
 _ALL_ACTIONS_UP_TO = 20
+_MOST_ROWS = 10
 
 
 def show_equilibrium(out: Output, game: Game, found: Equilibrium) -> None:
@@ -27,7 +29,7 @@ def show_equilibrium(out: Output, game: Game, found: Equilibrium) -> None:
     show_bounds(out, found.certificate)
     out.line(f"Backend        {found.backend}")
     for player, aim in zip(PLAYERS, ("maximises", "minimises"), strict=True):
-        name, mix = getattr(game, f"{player}_name"), getattr(found, f"{player}_strategy")
+        name, mix = game._names[player], found._strategies[player]
         out.line()
         out.line(f"{name} ({player} player, {aim})" if name else f"{player.capitalize()} player ({aim})")
         out.line()
@@ -39,13 +41,18 @@ def show_equilibrium(out: Output, game: Game, found: Equilibrium) -> None:
         )
         if len(shown) < len(mix):
             out.line(f"The other {len(mix) - len(shown)} actions have weight 0.")
-        if reports := getattr(found, f"{player}_constraints"):
+        if reports := found._reports[player]:
+            side = reduce_constraints(game.constraints(player), len(mix))
+            terms = abs(side.offsets) @ mix
             out.line()
             out.table(
                 ["Constraint", ">Required", ">Achieved", ">Slack", "Binds", ">Shadow price"],
                 (
-                    _constraint_row(report, constraint, mix, found.certificate)
-                    for report, constraint in zip(reports, game.constraints(player), strict=True)
+                    line
+                    for report, rows in zip(reports, side.rows_of, strict=True)
+                    for line in _constraint_lines(
+                        report, terms[rows] + np.abs(report.adverse_shift) @ mix, found.certificate
+                    )
                 ),
             )
 
@@ -80,10 +87,30 @@ def to_tolerance(number: float, proof: Certificate, extra_digits: int = 0, round
     return f"{rounded:f}" if -16 < place < 6 else f"{rounded:e}"
 
 
-def _constraint_row(report: ConstraintReport, constraint: Constraint, mix: Array, proof: Certificate) -> list[object]:
-    """A slack within the tolerance and a loose constraint's price are zero but for the solver's last digits."""
+def _constraint_lines(report: ConstraintReport, terms: Array, proof: Certificate) -> Iterator[list[object]]:
+    """The constraint, and below it the dearest of its rows that bind. `terms` is the size of each row's terms."""
     achieved = None if report.confidence is None or report.probability is None else f"{report.probability:.6f}"
-    terms = (np.abs(expected_coefficients(constraint) - constraint.bound) + np.abs(report.adverse_shift)) @ mix
-    slack = 0 if report.binding and abs(report.slack) <= proof.tolerance * terms else report.slack
-    price = report.shadow_price if report.binding else 0
-    return [report.name, report.confidence, achieved, f"{slack:.5g}", report.binding, f"{price:.5g}"]
+    allowed, rows = proof.tolerance * terms, report.rows
+    least = allowed[rows.slacks.argmin() if rows else 0]
+    yield [
+        report.name,
+        report.confidence,
+        achieved,
+        *_figures(report.slack, report.shadow_price, least, binds=report.binding),
+    ]
+    if rows:
+        binding = np.flatnonzero(rows.binding)
+        for i in sorted(binding[np.argsort(-np.abs(rows.shadow_prices[binding]))[:_MOST_ROWS]].tolist()):
+            yield [
+                f"  {rows.names[i]}",
+                None,
+                None,
+                *_figures(rows.slacks[i], rows.shadow_prices[i], allowed[i], binds=True),
+            ]
+        if len(binding) > _MOST_ROWS:
+            yield [f"  {len(binding) - _MOST_ROWS:,} more rows", None, None, None, True, None]
+
+
+def _figures(slack: float, price: float, allowed: float, *, binds: bool) -> list[object]:
+    """A slack within the tolerance and a loose constraint's price are zero but for the solver's last digits."""
+    return [f"{0 if binds and abs(slack) <= allowed else slack:.5g}", binds, f"{price if binds else 0:.5g}"]

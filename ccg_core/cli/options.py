@@ -68,13 +68,16 @@ def reading(command: Command) -> Command:
     )
 
 
-def solving(*, presolve: bool = True, time_limit: float | None = None) -> Callable[[Command], Command]:
+def solving(
+    *, presolve: bool = True, explains: bool = True, time_limit: float | None = None
+) -> Callable[[Command], Command]:
     """Adds the settings of a solve, and passes the command one object, `settings`, in their place."""
 
     def decorate(command: Command) -> Command:
         @functools.wraps(command)
         def wrapper(*first: Any, **arguments: Any) -> Any:
-            settings = Settings(**{field.name: arguments.pop(field.name) for field in dataclasses.fields(Settings)})
+            keys = [field.name for field in dataclasses.fields(Settings) if field.name in arguments]
+            settings = Settings(**{key: arguments.pop(key) for key in keys})
             return command(*first, settings=settings, **arguments)
 
         option = functools.partial(click.option, show_default=True)
@@ -84,6 +87,7 @@ def solving(*, presolve: bool = True, time_limit: float | None = None) -> Callab
             option("--max-iterations", type=int, metavar="N", help="For each call of a solver."),
             option("--time-limit", type=float, default=time_limit, metavar="SECONDS", help="For each solve."),
             option("--presolve/--no-presolve", default=presolve, help="Hide constraints that do not bind."),
+            *[option("--explain/--no-explain", default=True, help="Look for the cause of an empty set.")] * explains,
         )
 
     return decorate

@@ -5,12 +5,15 @@ from __future__ import annotations
 import functools
 import io
 import json
+import logging
 import os
 import sys
 import warnings
 from collections.abc import Callable, Iterable, Iterator, Mapping, Sequence
 from contextlib import ExitStack, contextmanager, redirect_stdout, suppress
 from typing import Any, TextIO, TypeVar
+
+import click
 
 from ccg_core.errors import GameError, InfeasibleGameError, InvalidGameError, NotCertifiedError
 from ccg_core.formats.disk import protecting_inputs
@@ -99,6 +102,30 @@ class Output:
 def note(text: str) -> None:
     """A message on standard error."""
     print("\n".join(map(printable, text.split("\n"))), file=sys.stderr)
+
+
+class _Notes(logging.Handler):
+    def emit(self, record: logging.LogRecord) -> None:
+        note(f"[{record.relativeCreated / 1e3:.2f} s] {record.getMessage()}")
+
+
+def _log_to_standard_error(context: click.Context, _option: click.Parameter, wanted: bool) -> None:
+    log = logging.getLogger("ccg_core")
+    if wanted and not any(isinstance(handler, _Notes) for handler in log.handlers):
+        context.call_on_close(functools.partial(log.setLevel, log.level))
+        context.call_on_close(functools.partial(log.removeHandler, handler := _Notes()))
+        log.addHandler(handler)
+        log.setLevel(logging.DEBUG)
+
+
+verbose = click.option(
+    "-v",
+    "--verbose",
+    is_flag=True,
+    expose_value=False,
+    callback=_log_to_standard_error,
+    help="Log the choice of backend and each retry.",
+)
 
 
 def exit_code(statuses: Iterable[str]) -> int:

@@ -16,7 +16,7 @@ from ccg_core.dispatch.settings import Settings
 from ccg_core.errors import InvalidGameError, brief, located
 from ccg_core.extras import require
 from ccg_core.formats.disk import replacing
-from ccg_core.model.game import PLAYERS
+from ccg_core.model.players import PLAYERS
 from ccg_core.results.sweep import Sweep, SweepPoint
 from ccg_core.studies.sweeping import SweepPlan
 

@@ -2,176 +2,138 @@
 
 from __future__ import annotations
 
-import math
 import time
-from collections.abc import Iterator
+from dataclasses import dataclass, replace
 
 import numpy as np
 
 from ccg_core.certificate.bounds import Measured
 from ccg_core.certificate.judge import judge
 from ccg_core.dispatch.call import Reply
-from ccg_core.dispatch.caller import Caller
-from ccg_core.dispatch.probe import Probe, as_ray, probe
+from ccg_core.dispatch.retries import Step, first_steps, later_steps
+from ccg_core.dispatch.solver import Solver, log
+from ccg_core.dispatch.witnesses import Witness, as_ray, find_witness
 from ccg_core.linalg.threads import tamed_blas
-from ccg_core.model.game import PLAYERS
-from ccg_core.plugins.backend import SaddleBackend
-from ccg_core.problems.saddle import Candidate, SaddleProblem
+from ccg_core.model.players import PLAYERS, Pair
+from ccg_core.problems.saddle import Candidate
 from ccg_core.problems.solutions import ANSWERED, Stop
-from ccg_core.reductions.payoff_scale import Frame
+from ccg_core.problems.structured import StructuredCandidate, StructuredProblem
 from ccg_core.reductions.to_saddle import ReducedGame
 from ccg_core.reductions.working_set import WorkingSet
 from ccg_core.results.equilibrium import equilibrium_from
 from ccg_core.results.run import Run, Verdict
 
-# A solver's residuals add up over the actions, so it is asked for more than the certificate needs.
-_FIRST_ACCURACY, _SECOND_ACCURACY = 1e-2, 1e-5
-_GAP_ACCURACY = 0.1  # setting the unplayed actions to 0 widens the gap several times
-_UNIT_IN_STEPS = 8
-# Payoffs further than this many units from the centre are outliers.
-_OUTLIER = 1e2
 
+@dataclass(frozen=True)
+class _Progress:
+    """`reply` belongs to the `best` answer, or else is the first."""
 
-class Attempt:
-    """Call `run()` once. Afterwards `probes` holds what was proven about each player's set."""
-
-    def __init__(self, reduced: ReducedGame, caller: Caller) -> None:
-        self._reduced = reduced
-        self._caller = caller
-        self._best: Measured | None = None
-        self._reply = Reply()
-        self._entries = max(reduced.game.shape) ** 2
-        presolve = caller.settings.presolve
-        with tamed_blas(self._entries):
-            self._row = WorkingSet(reduced.row.set, presolve=presolve)
-            self._column = WorkingSet(reduced.column.set, presolve=presolve)
-        self._limited_by_user = caller.settings.max_iterations is not None or bool(caller.backend.options)
-        self.probes: dict[str, Probe] = {}
-
-    def run(self) -> Run:
-        started = time.perf_counter()
-        with np.errstate(all="ignore"):
-            verdict = self._search()
-            best, caller, label = self._best, self._caller, self._caller.backend.label
-            with tamed_blas(self._entries):
-                equilibrium = equilibrium_from(self._reduced, best, label) if best and verdict == "solved" else None
-        if verdict == "infeasible":
-            best = None
-        return Run(
-            backend=label,
-            verdict=verdict,
-            equilibrium=equilibrium,
-            infeasible_players=self._empty_players(),
-            reason=self._reason(verdict),
-            claim="" if self._reply.fault else self._reply.stop.value,
-            native_status=self._reply.native_status,
-            certificate=best.certificate if best else None,
-            candidate=best.candidate if best else None,
-            iterations=caller.iterations,
-            seconds=time.perf_counter() - started - caller.transport_seconds,
-            build_seconds=caller.build_seconds,
-            solve_seconds=caller.solve_seconds,
-            output=caller.output,
-        )
-
-    def _search(self) -> Verdict:
-        for number, (frame, accuracy) in enumerate(self._plan()):
-            reply, candidate = self._solve(frame, accuracy * self._caller.settings.tolerance)
-            if number == 0:
-                self._reply = reply
-            if candidate is None:
-                break
-            rays = self._rays(candidate) if reply.stop != Stop.SOLVED else {}
-            if not rays:
-                self._judge(candidate, reply)
-            if self._certified:
-                if not (self._best and self._best.improvable):
-                    break
-                continue
-            if rays or not self.probes:
-                self.probes = {player: rays.get(player) or self._probe(player) for player in PLAYERS}
-            if self._empty_players():
-                return "infeasible"
-            if self._caller.exhausted or (reply.stop == Stop.LIMIT and self._limited_by_user):
-                break
-        if self._certified:
-            return "solved"
-        if self._reply.fault:
-            return "unavailable" if self._reply.unavailable else "failed"
-        return "not-certified"
+    shown: Pair[WorkingSet]
+    reply: Reply | None = None
+    best: Measured | None = None
+    witnesses: Pair[Witness] | None = None
+    done: bool = False
 
     @property
-    def _certified(self) -> bool:
-        return self._best is not None and self._best.certificate.certified
+    def empty_players(self) -> tuple[str, ...]:
+        return tuple(player for player in PLAYERS if self.witnesses and self.witnesses[player].ray)
 
-    def _plan(self) -> Iterator[tuple[Frame, float]]:
-        """The frames to show the solver, with the accuracy to ask for as a share of the tolerance."""
-        levels = self._reduced.levels
-        centre = levels.median
-        reach, step = levels.reach(centre), levels.step(centre)
-        unit = min(reach, _UNIT_IN_STEPS * step)
-        outliers = reach > _OUTLIER * unit
-        # A saddle backend's accuracy is that of the gap itself, so it needs less to spare.
-        exact = isinstance(self._caller.backend, SaddleBackend) and unit
-        first = _GAP_ACCURACY * step / unit if exact else _FIRST_ACCURACY
-        yield Frame(centre, unit, _OUTLIER if outliers else math.inf), first
-        if outliers:
-            yield Frame.spanning(levels), _SECOND_ACCURACY
-        elif self._reply.stop == Stop.LIMIT:
-            yield Frame(centre, unit, swapped=True), _FIRST_ACCURACY
-            return
-        if self._best is not None:
-            centre, unit = levels.nearest(self._best.value), self._best.certificate.scale
-        for clip in (_OUTLIER, _OUTLIER**2, _OUTLIER**3):
-            if levels.reach(centre) > clip * unit:
-                yield Frame(centre, unit, clip), _FIRST_ACCURACY
-        yield Frame(centre, unit), _SECOND_ACCURACY
-        yield Frame(centre, unit, swapped=True), _SECOND_ACCURACY
 
-    def _solve(self, frame: Frame, accuracy: float) -> tuple[Reply, Candidate | None]:
-        row, column = self._row, self._column
-        while True:
-            reply = self._caller(
-                frame.apply(SaddleProblem(self._reduced.game.payoff, row.shown, column.shown)), accuracy
+def try_backend(reduced: ReducedGame, solver: Solver) -> tuple[Run, Pair[Witness] | None]:
+    """The run, and whatever it showed of each player's set on the way."""
+    started, presolve, entries = time.perf_counter(), solver.settings.presolve, reduced.problem.payoff.size
+    with np.errstate(all="ignore"):
+        with tamed_blas(reduced.square):
+            progress = _Progress(
+                Pair.of(lambda player: WorkingSet.first(reduced.sides[player].set, entries, presolve=presolve))
             )
-            if reply.candidate is None:
-                return reply, None
-            found = frame.restore(reply.candidate)
-            x, y = found.row_strategy, found.column_strategy
-            with tamed_blas(self._entries):
-                if reply.stop not in ANSWERED or not (row.grow(x) | column.grow(y)):
-                    return reply, Candidate(
-                        x, y, row.restore(found.row_multipliers), column.restore(found.column_multipliers)
-                    )
+        for step in (steps := first_steps(reduced, solver.backend)):
+            progress = progress if progress.done else _take(step, progress, reduced, solver)
+        if progress.reply and not progress.done:
+            for step in later_steps(reduced, steps[0].scaling, progress.reply.stop, progress.best):
+                progress = progress if progress.done else _take(step, progress, reduced, solver)
+        run = _run_from(progress, reduced, solver)
+    log.info("%s: %s", run.backend, run.reason or "certified")
+    return replace(run, seconds=time.perf_counter() - started - solver.link_seconds), progress.witnesses
 
-    def _judge(self, candidate: Candidate, reply: Reply) -> None:
-        """Keep the candidate if it is the best so far."""
-        with tamed_blas(self._entries):
-            measured = judge(self._reduced, candidate, self._caller.settings.tolerance)
-        if measured and (self._best is None or measured.shortfall < self._best.shortfall):
-            self._best, self._reply = measured, reply
 
-    def _rays(self, candidate: Candidate) -> dict[str, Probe]:
-        sides = zip(PLAYERS, (candidate.row_multipliers, candidate.column_multipliers), strict=True)
-        return {player: ray for player, z in sides if (ray := as_ray(self._reduced.side(player), z))}
+def _take(step: Step, progress: _Progress, reduced: ReducedGame, solver: Solver) -> _Progress:
+    log.info("%s: %s", solver.backend.label, step.purpose)
+    reply, shown = _solve(step, progress.shown, reduced, solver)
+    progress = replace(progress, shown=shown, reply=progress.reply or reply)
+    if (found := reply.candidate) is None:
+        return replace(progress, done=True)
 
-    def _probe(self, player: str) -> Probe:
-        if self._best is not None and self._best.certificate.feasible:
-            return Probe(point=getattr(self._best.candidate, f"{player}_strategy"))
-        return probe(self._reduced.side(player), [self._caller])
+    multipliers = Pair(found.row_multipliers, found.column_multipliers)
+    rays = Pair.of(lambda p: None if reply.stop == Stop.SOLVED else as_ray(reduced.sides[p], multipliers[p]))
+    with tamed_blas(reduced.square):
+        measured = None if any(rays) else judge(reduced, found, solver.settings.tolerance)
+    if measured and (progress.best is None or measured.shortfall < progress.best.shortfall):
+        progress = replace(progress, best=measured, reply=reply)
+    if (best := progress.best) and best.certificate.certified:
+        return replace(progress, done=not best.improvable)
 
-    def _empty_players(self) -> tuple[str, ...]:
-        return tuple(player for player, found in self.probes.items() if found.ray is not None)
+    def witness(player: str) -> Witness:
+        known = best and best.certificate.feasible and Witness(point=best.evidence[player].standing.mix)
+        return rays[player] or known or find_witness(reduced.sides[player], [solver])
 
-    def _reason(self, verdict: Verdict) -> str:
-        reply = self._reply
-        if verdict == "solved" or reply.fault:
-            return reply.fault
-        if verdict == "infeasible":
-            return " and ".join(f"the {player} player's set is empty" for player in self._empty_players())
-        stopped = f"stopped as {reply.native_status or reply.stop.value!r}"
-        if reply.stop in (Stop.INFEASIBLE, Stop.UNBOUNDED):
-            return f"{stopped}, but gave no proof that a set is empty"
-        if self._best is None:
-            return f"{stopped} with no strategies"
-        return f"{stopped}; {self._best.certificate.shortcoming}"
+    if any(rays) or not progress.witnesses:
+        progress = replace(progress, witnesses=Pair.of(witness))
+    users_limit = reply.stop == Stop.LIMIT and bool(solver.settings.max_iterations or solver.backend.options)
+    return replace(progress, done=bool(progress.empty_players) or solver.exhausted or users_limit)
+
+
+def _solve(step: Step, shown: Pair[WorkingSet], reduced: ReducedGame, solver: Solver) -> tuple[Reply, Pair[WorkingSet]]:
+    """Solves again for as long as the answer breaks a row that presolve left out."""
+    while True:
+        row, column = shown
+        problem = StructuredProblem(reduced.problem.payoff, row.shown, column.shown)
+        reply = solver.solve(problem, step.scaling, step.accuracy * solver.settings.tolerance)
+        if (found := reply.candidate) is None:
+            return reply, shown
+        x, y = found.row_strategy, found.column_strategy
+        with tamed_blas(reduced.square):
+            shown = Pair(row.grown(x), column.grown(y)) if reply.stop in ANSWERED else shown
+        if shown == Pair(row, column):
+            multipliers = row.restore(found.row_multipliers), column.restore(found.column_multipliers)
+            return replace(reply, candidate=StructuredCandidate(x, y, *multipliers)), shown
+        log.info("%s: solving again with constraints that presolve had left out", solver.backend.label)
+
+
+def _run_from(progress: _Progress, reduced: ReducedGame, solver: Solver) -> Run:
+    reply, label, replies = progress.reply or Reply(), solver.backend.label, solver.replies
+    best, equilibrium = None if progress.empty_players else progress.best, None
+    verdict, reason = _verdict(progress, reply)
+    if best and verdict == "solved":
+        with tamed_blas(reduced.square):
+            equilibrium = equilibrium_from(reduced, best, label)
+    orders = (np.argsort(side.places) for side in reduced.sides)
+    return Run(
+        backend=label,
+        verdict=verdict,
+        equilibrium=equilibrium,
+        infeasible_players=progress.empty_players,
+        reason=reason,
+        claim="" if reply.fault else reply.stop.value,
+        native_status=reply.native_status,
+        certificate=best.certificate if best else None,
+        candidate=Candidate.from_structure(best.candidate)._in_order(*orders) if best else None,
+        iterations=sum(each.iterations for each in replies),
+        build_seconds=sum(each.build_seconds for each in replies),
+        solve_seconds=sum(each.solve_seconds for each in replies),
+        output="".join(each.output for each in replies),
+    )
+
+
+def _verdict(progress: _Progress, reply: Reply) -> tuple[Verdict, str]:
+    if progress.empty_players:
+        return "infeasible", " and ".join(f"the {player} player's set is empty" for player in progress.empty_players)
+    if progress.best and progress.best.certificate.certified:
+        return "solved", ""
+    if reply.fault:
+        return "unavailable" if reply.unavailable else "failed", reply.fault
+    stopped = f"stopped as {reply.native_status or reply.stop.value!r}"
+    if reply.stop in (Stop.INFEASIBLE, Stop.UNBOUNDED):
+        return "not-certified", f"{stopped}, but gave no proof that a set is empty"
+    shortcoming = f"; {progress.best.certificate.shortcoming}" if progress.best else " with no strategies"
+    return "not-certified", stopped + shortcoming

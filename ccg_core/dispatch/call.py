@@ -16,8 +16,9 @@ from ccg_core.linalg.arrays import Array
 from ccg_core.plugins.backend import Backend, ConicBackend, SaddleBackend
 from ccg_core.problems.saddle import Candidate, SaddleProblem
 from ccg_core.problems.solutions import ConicSolution, Limits, SaddleSolution, Solution, Stop
+from ccg_core.problems.structured import Multipliers, StructuredCandidate, StructuredProblem, StructuredSet
 from ccg_core.quiet import captured
-from ccg_core.reductions.to_conic import primal_program
+from ccg_core.reductions.to_conic import primal_program, weights_total
 
 KEPT_OUTPUT = 10_000
 
@@ -27,7 +28,7 @@ class Reply:
     """A backend's answer with finite vectors of the right shapes, or the `fault` that stands in its place."""
 
     stop: Stop = Stop.FAILED
-    candidate: Candidate | None = None
+    candidate: StructuredCandidate | None = None
     native_status: str = ""
     iterations: int = 0
     build_seconds: float = 0.0
@@ -36,15 +37,19 @@ class Reply:
     fault: str = ""
     unavailable: bool = False
 
+    @property
+    def seconds(self) -> float:
+        return self.build_seconds + self.solve_seconds
 
-Transport: TypeAlias = Callable[[Backend, SaddleProblem, Limits], Reply]
+
+Call: TypeAlias = Callable[[Backend, StructuredProblem, Limits], Reply]
 
 
 class _MalformedError(Exception):
     pass
 
 
-def call_here(backend: Backend, problem: SaddleProblem, limits: Limits) -> Reply:
+def call_backend(backend: Backend, problem: StructuredProblem, limits: Limits) -> Reply:
     """Only Ctrl-C escapes."""
     printed = io.StringIO()
     started = time.perf_counter()
@@ -68,15 +73,15 @@ def _may_print_unasked(backend: Backend) -> bool:
     return not (backend.options.get("verbose") or vars(type(backend)).get("silent"))
 
 
-def _call(backend: Backend, problem: SaddleProblem, limits: Limits) -> Reply:
+def _call(backend: Backend, problem: StructuredProblem, limits: Limits) -> Reply:
     started = time.perf_counter()
     solution: Solution
     if isinstance(backend, SaddleBackend):
         called = started
-        solution = _checked(backend.solve(problem, limits), SaddleSolution)
+        solution = _checked(backend.solve(SaddleProblem.from_structure(problem), limits), SaddleSolution)
         candidate = _saddle_candidate(solution, problem)
     elif isinstance(backend, ConicBackend):
-        reduction = primal_program(problem)
+        reduction = primal_program(problem, total=weights_total(problem))
         height, width = reduction.problem.matrix.shape
         called = time.perf_counter()
         solution = _checked(backend.solve(reduction.problem, limits), ConicSolution)
@@ -103,15 +108,26 @@ def _checked(solution: Any, kind: type[Solution]) -> Any:
     return solution
 
 
-def _saddle_candidate(solution: SaddleSolution, problem: SaddleProblem) -> Candidate:
-    shapes = {
-        "row_strategy": (problem.row.size,),
-        "column_strategy": (problem.column.size,),
-        "row_multipliers": (problem.row.count, 1 + problem.row.spread.width),
-        "column_multipliers": (problem.column.count, 1 + problem.column.spread.width),
-    }
+def _saddle_candidate(solution: SaddleSolution, problem: StructuredProblem) -> StructuredCandidate:
+    """A Candidate that was made from dense arrays has a tail for every row."""
     found = solution.candidate
-    return Candidate(*(_vector(solution, getattr(found, key, None), key, shape) for key, shape in shapes.items()))
+    structure = found.structure if isinstance(found, Candidate) and not found._has_dense_multipliers else None
+
+    def part(key: str, *shape: int) -> Array:
+        return _vector(solution, getattr(structure or found, key, None), key, shape)
+
+    def multipliers(key: str, side: StructuredSet) -> Multipliers:
+        if structure is None:
+            rows = part(key, side.count, 1 + side.spread.width)
+            return Multipliers(rows[:, 0], rows[: side.cones, 1:])
+        given = getattr(structure, key)
+        heads = _vector(solution, given.heads, key, (side.count,))
+        return Multipliers(heads, _vector(solution, given.tails, key, (side.cones, side.spread.width)))
+
+    x, y = part("row_strategy", problem.row.size), part("column_strategy", problem.column.size)
+    return StructuredCandidate(
+        x, y, multipliers("row_multipliers", problem.row), multipliers("column_multipliers", problem.column)
+    )
 
 
 def _vector(solution: Solution, value: Any, key: str, shape: tuple[int, ...]) -> Array:

@@ -6,12 +6,12 @@ from collections import Counter
 from collections.abc import Iterable, Sequence
 from dataclasses import replace
 
-from ccg_core.dispatch.attempt import Attempt
-from ccg_core.dispatch.call import Transport
-from ccg_core.dispatch.caller import Caller
-from ccg_core.dispatch.isolation import transport_for
-from ccg_core.dispatch.selection import resolve_backend, version_of, why_unavailable
+from ccg_core.dispatch.attempt import try_backend
+from ccg_core.dispatch.call import Call
+from ccg_core.dispatch.isolation import calls
+from ccg_core.dispatch.selection import resolve_backend, version_of, why_too_large, why_unavailable
 from ccg_core.dispatch.settings import DEFAULT_TOLERANCE, Settings
+from ccg_core.dispatch.solver import Solver
 from ccg_core.model.game import Game, require_game
 from ccg_core.plugins.backend import Backend
 from ccg_core.plugins.registry import current_registry
@@ -37,8 +37,8 @@ def cross_check(
     every solver meets the full problem. With `isolate`, a backend that hangs or crashes costs only its own run.
     """
     settings = Settings(tolerance, max_iterations, time_limit, presolve)
-    with transport_for(isolate=isolate) as transport:
-        return compare(require_game(game), chosen_backends(backends), settings, transport)
+    with calls(isolate=isolate) as call:
+        return compare(require_game(game), chosen_backends(backends), settings, call)
 
 
 def chosen_backends(specs: Iterable[str | Backend] | None) -> list[Backend]:
@@ -48,25 +48,24 @@ def chosen_backends(specs: Iterable[str | Backend] | None) -> list[Backend]:
     return [resolve_backend(spec) for spec in ([specs] if isinstance(specs, str | Backend) else specs)]
 
 
-def compare(game: Game, backends: Sequence[Backend], settings: Settings, transport: Transport) -> Comparison:
-    """`cross_check` over a transport that may outlive this game."""
+def compare(game: Game, backends: Sequence[Backend], settings: Settings, call: Call) -> Comparison:
+    """`cross_check` with a way to call backends that may outlive this game."""
     reduced = reduce_game(game)
     runs: list[Run] = []
     unavailable: dict[str, str] = {}
     seen: Counter[str] = Counter()
-    inhabited: set[str] = set()
+    inhabited: set[int] = set()
     for backend in backends:
         seen[backend.label] += 1
         label = backend.label + (f" #{seen[backend.label]}" if seen[backend.label] > 1 else "")
-        if hint := why_unavailable(backend):
+        if hint := why_unavailable(backend) or why_too_large(backend, reduced.problem):
             unavailable[label] = hint
             continue
-        attempt = Attempt(reduced, Caller(backend, settings, transport))
-        run = attempt.run()
+        run, witnesses = try_backend(reduced, Solver(backend, settings, call))
         if run.verdict == "unavailable":
             unavailable[label] = f"{run.reason}; {backend.install_hint}".removesuffix("; ")
             continue
-        inhabited.update(player for player, found in attempt.probes.items() if found.point is not None)
+        inhabited.update(axis for axis, found in enumerate(witnesses or ()) if found.point is not None)
         runs.append(replace(run, backend=label, version=version_of(backend)))
     feasible = len(inhabited) == 2 or any(run.verdict == "solved" for run in runs)
     faults = {run.backend: fault for run in runs if (fault := _false_claim(run, feasible=feasible))}

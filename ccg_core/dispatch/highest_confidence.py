@@ -3,64 +3,75 @@
 from __future__ import annotations
 
 from collections.abc import Callable, Sequence
+from dataclasses import dataclass
 from functools import cache
 
 from ccg_core.certificate.feasibility import relative_margins
-from ccg_core.dispatch.caller import Caller
-from ccg_core.dispatch.probe import Probe, probe
+from ccg_core.dispatch.solver import Solver
+from ccg_core.dispatch.witnesses import Witness, find_witness
 from ccg_core.errors import InvalidGameError
 from ccg_core.linalg.arrays import Array
-from ccg_core.model.constraints import ChanceConstraint, Constraint
+from ccg_core.model.constraints import Constraint
 from ccg_core.reductions.to_saddle import ScaledSet, reduce_constraints
 
 # Both are shares of the risk. At the threshold itself the set is one point, where a game has no proof, so the level
 # given stays a little below it.
 _BRACKET, _RETREAT = 2e-8, 7e-8
+_ABOUT = 1e-3
 _LEAST_LEVEL = 1e-15
-_MAX_PROBES = 200
+_MAX_LEVELS = 200
 
 
-def highest_confidence(
-    constraints: Sequence[Constraint], size: int, callers: Sequence[Caller]
-) -> tuple[float | None, bool, float]:
-    """The level, whether there is provably none, and the least level that the laws allow.
+@dataclass(frozen=True)
+class ConfidenceSearch:
+    """A `level` with a strategy, and the `least` that the laws allow. Unless it is `settled`, a higher may have one."""
 
-    The search is a secant on the depth, guarded by bisection.
-    """
-    levels = sorted(c.confidence for c in constraints if isinstance(c, ChanceConstraint))
+    level: float | None = None
+    least: float = 0.0
+    settled: bool = True
+    impossible: bool = False
+
+
+def highest_confidence(constraints: Sequence[Constraint], size: int, solvers: Sequence[Solver]) -> ConfidenceSearch:
+    """The search is a secant on the depth, guarded by bisection."""
+    levels = sorted(c._confidence for c in constraints if c._confidence)
     if not levels:
-        return None, True, 0.0
+        return ConfidenceSearch(impossible=True)
 
     @cache
     def set_at(level: float) -> ScaledSet | None:
         try:
-            changed = [c.replace(confidence=level) if isinstance(c, ChanceConstraint) else c for c in constraints]
+            changed = [c._at_confidence(level) for c in constraints]
         except InvalidGameError:  # some law does not allow this level
             return None
         return reduce_constraints(changed, size)
 
     floor = _least_allowed(lambda level: set_at(level) is not None, [0.5, *levels])
     if floor is None or (loosest := set_at(floor)) is None:
-        return None, False, 0.0
-    found = probe(loosest, callers)
+        return ConfidenceSearch()
+    found = find_witness(loosest, solvers)
     if found.point is None:
-        return None, found.ray is not None, floor
+        return ConfidenceSearch(impossible=found.ray is not None)
 
     low, high, inside = floor, levels[-1], found.point
     depths: list[tuple[float, float]] = []  # of the levels found too high, in falling order
-    for _ in range(_MAX_PROBES):
+    for _ in range(_MAX_LEVELS):
         if high - low <= (step := max(_BRACKET * (1 - low), 2e-16)):
             break
         level = _next_level(low, high, step, depths)
         side = set_at(level)
-        found = probe(side, callers, near=inside) if side else Probe()
+        found = find_witness(side, solvers, near=inside) if side else Witness()
         if found.point is not None:
             low, inside, depths = level, found.point, depths[-1:]
             continue
+        if found.ray is None and all(solver.exhausted for solver in solvers):
+            break
         high = level
         if side and found.deepest is not None:
             depths.append((level, _depth(side, found.deepest)))
-    return max(floor, low - _RETREAT * (1 - low)), False, floor
+    return ConfidenceSearch(
+        max(floor, low - _RETREAT * (1 - low)), floor, settled=high - low <= max(_ABOUT * (1 - low), 4e-16)
+    )
 
 
 def _least_allowed(allowed: Callable[[float], bool], guesses: list[float]) -> float | None:

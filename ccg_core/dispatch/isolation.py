@@ -16,11 +16,11 @@ from contextlib import AbstractContextManager
 from dataclasses import replace
 from typing import IO, Any, Self
 
-from ccg_core.dispatch.call import KEPT_OUTPUT, Reply, Transport, call_here
+from ccg_core.dispatch.call import KEPT_OUTPUT, Call, Reply, call_backend
 from ccg_core.errors import describe
 from ccg_core.plugins.backend import Backend
-from ccg_core.problems.saddle import SaddleProblem
 from ccg_core.problems.solutions import Limits
+from ccg_core.problems.structured import StructuredProblem
 
 # A solver checks its limit only between iterations; this long past it, it is taken to hang.
 _GRACE_SECONDS = 1.0
@@ -30,13 +30,13 @@ _START_SECONDS = 60.0
 _BOOT = "import sys; sys.path[:] = sys.argv[1:]; from ccg_core.dispatch.worker import serve; serve()"
 
 
-def transport_for(*, isolate: bool) -> AbstractContextManager[Transport]:
+def calls(*, isolate: bool) -> AbstractContextManager[Call]:
     """A way to call backends, here or in a child that lives as long as the block."""
-    return Isolation() if isolate else contextlib.nullcontext(call_here)
+    return Isolation() if isolate else contextlib.nullcontext(call_backend)
 
 
 class Isolation:
-    """A transport. Each backend gets a child of its own, so none can spoil the next one's."""
+    """Like `call_backend`. Each backend gets a child of its own, so none can spoil the next one's."""
 
     def __init__(self) -> None:
         self._children: dict[int, tuple[Backend, _Child]] = {}
@@ -48,7 +48,7 @@ class Isolation:
         while self._children:
             self._children.popitem()[1][1].close()
 
-    def __call__(self, backend: Backend, problem: SaddleProblem, limits: Limits) -> Reply:
+    def __call__(self, backend: Backend, problem: StructuredProblem, limits: Limits) -> Reply:
         import cloudpickle  # unlike pickle, it can send a class that the user's script defines
 
         try:

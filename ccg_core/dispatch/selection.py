@@ -5,10 +5,46 @@ from __future__ import annotations
 import math
 from collections.abc import Iterator
 
+from ccg_core.dispatch.solver import log
 from ccg_core.errors import BackendUnavailableError, InvalidGameError, brief, describe
+from ccg_core.machine import memory_limit
 from ccg_core.plugins.backend import Backend
 from ccg_core.plugins.registry import current_registry
 from ccg_core.problems.saddle import SaddleProblem
+from ccg_core.problems.structured import StructuredProblem
+
+
+class TooLargeError(InvalidGameError):
+    """No backend that may be used can solve the game in this machine's memory."""
+
+
+def backends_for(problem: StructuredProblem, spec: str | Backend) -> Iterator[Backend]:
+    """The backends to try, in order."""
+    causes, fitting = [], False
+    for backend in _by_priority(problem) if spec == "auto" else [named_backend(spec)]:
+        if cause := why_too_large(backend, problem):
+            log.info("%s: not tried, since %s", backend.label, cause)
+            causes.append(f"for {backend.label} {cause}")
+        else:
+            fitting = True
+            yield backend
+    if causes and not fitting:
+        raise TooLargeError(
+            f"the game is too large: {'; '.join(causes)}. Give its matrices in sparse form or as factor models"
+        )
+
+
+def ranked_backends(problem: StructuredProblem) -> list[Backend]:
+    """The backends that `auto` could try, in its order."""
+    return [backend for backend in _by_priority(problem) if not why_too_large(backend, problem)]
+
+
+def why_too_large(backend: Backend, problem: StructuredProblem) -> str | None:
+    try:
+        needed, limit = float(backend.memory(SaddleProblem.from_structure(problem))), memory_limit()
+    except Exception:
+        return None
+    return f"it needs about {needed / 1e9:,.1f} GB of the {limit / 1e9:,.1f} GB of memory" if needed > limit else None
 
 
 def why_unavailable(backend: Backend) -> str | None:
@@ -46,15 +82,16 @@ def named_backend(spec: str | Backend) -> Backend:
     return backend
 
 
-def ranked_backends(problem: SaddleProblem) -> Iterator[Backend]:
-    """The available backends in the order that `auto` tries them."""
+def _by_priority(problem: StructuredProblem) -> Iterator[Backend]:
+    view = SaddleProblem.from_structure(problem)
 
     def priority(backend: Backend) -> float:
         try:
-            rank = float(backend.priority(problem))
+            rank = float(backend.priority(view))
         except Exception:
             return -math.inf
         return -math.inf if math.isnan(rank) else rank
 
     ranked = sorted(current_registry().backends.values(), key=priority, reverse=True)
+    log.info("auto: the order is %s", ", ".join(backend.label for backend in ranked))
     return (backend for backend in ranked if why_unavailable(backend) is None)

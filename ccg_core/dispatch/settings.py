@@ -19,6 +19,7 @@ class Settings:
     max_iterations: int | None = None
     time_limit: float | None = None
     presolve: bool = True
+    explain: bool = True
 
     def __post_init__(self) -> None:
         object.__setattr__(self, "tolerance", checked_tolerance(self.tolerance))

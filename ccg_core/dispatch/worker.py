@@ -12,7 +12,7 @@ import sys
 
 import numpy as np
 
-from ccg_core.dispatch.call import Reply, call_here
+from ccg_core.dispatch.call import Reply, call_backend
 from ccg_core.errors import describe
 from ccg_core.quiet import flush_native_streams
 
@@ -42,7 +42,7 @@ def serve() -> None:
             with contextlib.suppress(Exception):
                 importlib.import_module(backend.requires or "sys")
             send("started")
-            reply = call_here(backend, problem, limits)
+            reply = call_backend(backend, problem, limits)
             flush_native_streams()
             send(reply)
 

@@ -12,7 +12,7 @@ from ccg_core.formats.disk import PathLike, as_path, replacing
 from ccg_core.linalg.arrays import Array
 from ccg_core.model.game import Game, require_game
 from ccg_core.problems.conic import ConicProblem
-from ccg_core.reductions.payoff_scale import Frame
+from ccg_core.reductions.payoff_scale import PayoffScaling
 from ccg_core.reductions.to_conic import primal_program
 from ccg_core.reductions.to_saddle import reduce_game
 
@@ -34,9 +34,11 @@ def conic_form(game: Game, program: str = "P") -> ConicForm:
     if program not in ("P", "D"):
         raise InvalidGameError(unknown("program", program, ("P", "D")))
     reduced = reduce_game(require_game(game))
-    frame = Frame.spanning(reduced.levels, swapped=program == "D")
+    scaling = PayoffScaling.spanning(reduced.problem, reduced.levels, swapped=program == "D")
     return ConicForm(
-        primal_program(frame.apply(reduced.problem)).problem, frame.centre, -frame.unit if frame.swapped else frame.unit
+        primal_program(scaling.apply(reduced.problem)).problem,
+        scaling.centre,
+        -scaling.unit if scaling.swapped else scaling.unit,
     )
 
 

@@ -7,7 +7,7 @@ from typing import Any
 import numpy as np
 from scipy import sparse
 
-from ccg_core.linalg.arrays import Array, Sparse
+from ccg_core.linalg.arrays import Array, Indices, Sparse
 
 # Below this, filling a dense array is quicker than scipy.sparse's bookkeeping for each block.
 _DENSE_ENTRIES = 40_000
@@ -33,11 +33,13 @@ class BlockMatrix:
 
     def put_diagonal(self, row: int, column: int, length: int, value: float) -> None:
         """Place `value` times an identity."""
-        rows, columns = np.arange(row, row + length), np.arange(column, column + length)
+        self.put_entries(np.arange(row, row + length), np.arange(column, column + length), np.full(length, value))
+
+    def put_entries(self, rows: Indices, columns: Indices, values: Array) -> None:
         if self._dense is None:
-            self._triplets.append((np.full(length, value), rows, columns))
+            self._triplets.append((values, rows, columns))
         else:
-            self._dense[rows, columns] = value
+            self._dense[rows, columns] = values
 
     def to_csc(self) -> Sparse:
         """A canonical csc_matrix, the one sparse type that every solver accepts."""

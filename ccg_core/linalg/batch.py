@@ -6,11 +6,10 @@ from collections.abc import Sequence
 from functools import cached_property
 
 import numpy as np
-from scipy import sparse
 from scipy.linalg import blas
 
 from ccg_core.linalg.arrays import Array, Sparse, frozen
-from ccg_core.linalg.factors import CholeskyFactor, Factor, LowRankFactor, unpack_symmetric
+from ccg_core.linalg.factors import CholeskyFactor, Factor, LowRankFactor, SparseFactor, unpack_symmetric
 
 # Up to this many entries, a dense copy and one BLAS call beat a call per factor.
 _STACKED_ENTRIES = 150_000
@@ -36,6 +35,8 @@ class FactorBatch:
 
     def tails(self, x: Array) -> Array:
         """Row k is T_k x."""
+        if self._diagonals is not None:
+            return self._diagonals * x
         if self._small:
             return (self._stack.reshape(-1, self.size) @ x).reshape(len(self.factors), self.width)
         tails = np.zeros((len(self.factors), self.width))
@@ -46,6 +47,8 @@ class FactorBatch:
 
     def pulls(self, tails: Array) -> Array:
         """Row k is T_k' tails[k]."""
+        if self._diagonals is not None:
+            return self._diagonals * tails
         if self._small:
             return (tails[:, None, :] @ self._stack)[:, 0, :]
         pulls, wanted = np.zeros((len(self.factors), self.size)), set(np.flatnonzero(tails.any(axis=1)).tolist())
@@ -76,34 +79,74 @@ class FactorBatch:
 
     def gram(self, coefficients: Array) -> Array:
         """The sum of coefficients[k] T_k'T_k as a new dense matrix. The coefficients are not negative."""
+        if self._diagonals is not None:
+            return np.diag(coefficients @ self._diagonals**2)
         if self._small and self.size <= 2 * self.width:
             return (coefficients @ self._stacked_grams).reshape(self.size, self.size)
         scales = coefficients * self.weights**2
-        packed, diagonal = np.zeros(self.size * (self.size + 1) // 2), np.zeros(self.size)
-        columns, scattered = [], []
+        packed = np.zeros(self.size * (self.size + 1) // 2)
         for k, factor in self._live:
             if isinstance(factor, CholeskyFactor):
                 blas.daxpy(factor.packed_matrix, packed, len(packed), scales[k])
-            elif isinstance(factor, LowRankFactor):
-                diagonal += scales[k] * factor.deviations**2
-                columns.append(np.sqrt(scales[k]) * factor.columns)
-            else:
-                scattered.append(np.sqrt(scales[k]) * factor.to_sparse())
         total = unpack_symmetric(packed, self.size)
+        diagonal, scattered, columns = self._gram_parts(scales, with_definite=False)
         total.reshape(-1)[:: self.size + 1] += diagonal
-        if columns:
-            wide = np.hstack(columns)
-            total += wide @ wide.T
-        if scattered:
-            wide_sparse = sparse.hstack(scattered, format="csr")
-            total += (wide_sparse @ wide_sparse.T).toarray()
+        if columns.size:
+            total += columns @ columns.T
+        if scattered is not None:
+            total += scattered.toarray()
         return total
+
+    def sparse_gram(self, coefficients: Array) -> tuple[Array, Sparse | None, Array]:
+        """`gram` as a diagonal d, a sparse S or None, and columns U, with the sum equal to diag(d) + S + UU'."""
+        return self._gram_parts(coefficients * self.weights**2, with_definite=True)
+
+    def _gram_parts(self, scales: Array, *, with_definite: bool) -> tuple[Array, Sparse | None, Array]:
+        diagonal, scattered, blocks = np.zeros(self.size), None, [np.zeros((self.size, 0))]
+        for k, factor in self._live:
+            if isinstance(factor, LowRankFactor):
+                diagonal += scales[k] * factor.deviations**2
+                blocks.append(np.sqrt(scales[k]) * factor.columns)
+            elif isinstance(factor, SparseFactor):
+                matrix, columns = factor.split_gram
+                scattered = scales[k] * matrix if scattered is None else scattered + scales[k] * matrix
+                blocks.append(np.sqrt(scales[k]) * columns)
+            elif with_definite or not isinstance(factor, CholeskyFactor):
+                blocks.append(np.sqrt(scales[k]) * factor.to_dense())
+        return diagonal, scattered, np.hstack(blocks)
+
+    @cached_property
+    def dense_rank(self) -> int:
+        """How many columns `sparse_gram` returns."""
+        return sum(
+            factor.columns.shape[1]
+            if isinstance(factor, LowRankFactor)
+            else factor.split_gram[1].shape[1]
+            if isinstance(factor, SparseFactor)
+            else factor.rank
+            for _, factor in self._live
+        )
+
+    @cached_property
+    def definite_rank(self) -> int:
+        """How many of those columns belong to dense matrices of full rank."""
+        return sum(factor.rank for _, factor in self._live if isinstance(factor, CholeskyFactor))
+
+    @cached_property
+    def sparse_pattern(self) -> Sparse | None:
+        """Where the S of `sparse_gram` can have entries."""
+        parts = [abs(factor.split_gram[0]) for _, factor in self._live if isinstance(factor, SparseFactor)]
+        return sum(parts[1:], parts[0]) if parts else None
+
+    @cached_property
+    def entries(self) -> int:
+        """How many numbers in all the T_k are not zero by their structure."""
+        return sum(factor.entries for _, factor in self._live)
 
     @cached_property
     def coupled_rank(self) -> int:
         """How many columns `split_gram` returns. Where that is far below `size`, the split beats `gram`."""
-        dense = sum(factor.rank for _, factor in self._live if isinstance(factor, CholeskyFactor))
-        return dense + sum(columns.shape[1] for _, _, columns in self._splits(skip_dense=True))
+        return self.definite_rank + sum(columns.shape[1] for _, _, columns in self._splits(skip_dense=True))
 
     def split_gram(self, coefficients: Array) -> tuple[Array, Array]:
         """`gram` as a diagonal d and columns U, with the sum equal to diag(d) + UU'."""
@@ -124,6 +167,17 @@ class FactorBatch:
                 lone = np.diff(columns.indptr) == 1
                 splits.append((k, (columns[:, lone] ** 2).sum(axis=1), columns[:, ~lone]))
         return splits
+
+    @cached_property
+    def _diagonals(self) -> Array | None:
+        """A row for each T_k, if all of them are square and diagonal, as uncorrelated coefficients make them."""
+        plain = [
+            f for _, f in self._live if isinstance(f, LowRankFactor) and f.rank == self.size and not f.columns.size
+        ]
+        if not plain or len(plain) < len(self.factors):
+            return None
+        diagonals: Array = self.weights[:, None] * np.array([factor.deviations for factor in plain])
+        return frozen(diagonals)
 
     @cached_property
     def _stack(self) -> Array:

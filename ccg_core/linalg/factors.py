@@ -3,6 +3,7 @@
 from __future__ import annotations
 
 from abc import ABC, abstractmethod
+from functools import cached_property
 
 import numpy as np
 from scipy import sparse
@@ -33,6 +34,16 @@ class Factor(ABC):
     @abstractmethod
     def with_zero_row(self) -> Factor:
         """The factor for one more action, which has no spread."""
+
+    @property
+    def entries(self) -> int:
+        """How many entries of F are not zero by its structure."""
+        return self.size * self.rank
+
+    def triplets(self) -> tuple[Indices, Indices, Array]:
+        """The rows, columns and values of those entries."""
+        rows, columns = (dense := self.to_dense()).nonzero()
+        return rows, columns, dense[rows, columns]
 
     def add_gram_times(self, x: Array, scale: float, out: Array) -> None:
         """Add scale * FF'x to the contiguous vector `out`."""
@@ -75,6 +86,10 @@ class CholeskyFactor(Factor):
         self.packed_matrix = frozen(packed_matrix)
         self.size = self.rank = len(norms)
         self.norms = norms
+
+    @property
+    def entries(self) -> int:
+        return len(self._packed)
 
     # Keywords cost as much as a small product. After the vector come stride, offset, lower and transpose.
     def times(self, u: Array) -> Array:
@@ -127,6 +142,15 @@ class LowRankFactor(Factor):
         unit = np.abs(columns).max(initial=0.0) or 1.0  # squares of extreme units would overflow or vanish
         self.norms = np.hypot(unit * row_norms(columns / unit), self.deviations)
 
+    @property
+    def entries(self) -> int:
+        return self.columns.size + len(self._support)
+
+    def triplets(self) -> tuple[Indices, Indices, Array]:
+        rows, columns = self.columns.nonzero()
+        values = np.append(self.columns[rows, columns], self._nonzero)
+        return np.append(rows, self._support), np.append(columns, np.arange(self._dense_rank, self.rank)), values
+
     def times(self, u: Array) -> Array:
         product = self.columns @ u[: self._dense_rank]
         product[self._support] += self._nonzero * u[self._dense_rank :]
@@ -161,6 +185,13 @@ class SparseFactor(Factor):
         unit = np.abs(self.columns.data).max(initial=0.0) or 1.0
         self.norms = unit * np.sqrt(np.bincount(self.columns.indices, (self.columns.data / unit) ** 2, self.size))
 
+    @property
+    def entries(self) -> int:
+        return int(self.columns.nnz)
+
+    def triplets(self) -> tuple[Indices, Indices, Array]:
+        return self.columns.indices, np.repeat(np.arange(self.rank), np.diff(self.columns.indptr)), self.columns.data
+
     def times(self, u: Array) -> Array:
         return np.asarray(self.columns @ u)
 
@@ -169,6 +200,13 @@ class SparseFactor(Factor):
 
     def to_sparse(self) -> Sparse:
         return self.columns
+
+    @cached_property
+    def split_gram(self) -> tuple[Sparse, Array]:
+        """FF' as a sparse matrix plus UU'. U holds the few long columns, each of which would fill it."""
+        long = np.diff(self.columns.indptr) > 4 * np.sqrt(self.size)
+        short = self.columns[:, ~long] if long.any() else self.columns
+        return sparse.csr_array(short @ short.T), self.columns[:, long].toarray()
 
     def with_zero_row(self) -> Factor:
         return SparseFactor(sparse.vstack([self.columns, sparse.csc_array((1, self.rank))]))

@@ -11,6 +11,9 @@ from ccg_core.linalg.exact import ExactVector, exact_product
 
 # A little over the unit roundoff, which covers the second-order terms and the rounding of the bounds themselves.
 _ROUNDOFF = 1.12e-16
+# The relative violation that counts as rounding, whatever the tolerance. Equalities hold only this far, and so
+# do the inequalities that a caveat names.
+ROUNDING = 1e-13
 # More than underflow can lose in a sum of a billion products.
 UNDERFLOW = 1e-314
 

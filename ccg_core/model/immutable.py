@@ -46,7 +46,9 @@ class Immutable:
 
 def _same(a: Any, b: Any) -> bool:
     if sparse.issparse(a) or sparse.issparse(b):
-        return bool(sparse.issparse(a) and sparse.issparse(b) and a.shape == b.shape and not (a != b).nnz)
+        if getattr(a, "shape", None) != getattr(b, "shape", None):
+            return False
+        return not (sparse.csr_array(a) != sparse.csr_array(b)).nnz
     if isinstance(a, np.ndarray) or isinstance(b, np.ndarray):
         return type(a) is type(b) and np.array_equal(a, b)
     return same_law(a, b) if isinstance(a, Distribution) else bool(a == b)

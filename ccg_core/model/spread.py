@@ -83,6 +83,19 @@ class Spread:
             return frozen(self.root.matrix())
         return frozen(self._given) if isinstance(self._given, np.ndarray) else self._given
 
+    @property
+    def form(self) -> str:
+        """How it was given, in words."""
+        given, matrix = self.given, {"scale": "scale matrix"}.get(self.key, self.key)
+        if self.deviations is not None:
+            form = "deviations, uncorrelated" if self.correlation is None else "deviations and a correlation matrix"
+        elif isinstance(given, FactorModel):
+            form = f"a factor model of the {matrix}, with {given.loadings.shape[1]} factors"
+        else:
+            form = f"a {'sparse' if sparse.issparse(given) else 'diagonal' if given.ndim == 1 else 'dense'} {matrix}"
+        rank = f", read as singular with rank {self.root.rank} of {np.count_nonzero(self.root.norms)}"
+        return form + rank * self.variance.read_as_singular
+
     def reordered(self, order: Indices) -> Spread:
         """The same spread with its actions in another order."""
         if is_identity(order):

@@ -3,6 +3,7 @@
 from ccg_core.errors import PluginError
 from ccg_core.linalg.batch import FactorBatch
 from ccg_core.linalg.factors import Factor
+from ccg_core.linalg.rows import RowMatrix
 from ccg_core.linalg.threads import tamed_blas
 from ccg_core.plugins.backend import Backend, ConicBackend, SaddleBackend
 from ccg_core.plugins.distribution import Distribution
@@ -11,6 +12,7 @@ from ccg_core.plugins.registry import PluginInfo, Registry, current_registry
 from ccg_core.problems.conic import ConicProblem
 from ccg_core.problems.saddle import Candidate, SaddleProblem, StrategySet
 from ccg_core.problems.solutions import ConicSolution, Limits, SaddleSolution, Stop
+from ccg_core.problems.structured import Multipliers, StructuredCandidate, StructuredProblem, StructuredSet
 
 __all__ = [
     "Backend",
@@ -22,14 +24,19 @@ __all__ = [
     "Factor",
     "FactorBatch",
     "Limits",
+    "Multipliers",
     "PluginError",
     "PluginInfo",
     "Registry",
+    "RowMatrix",
     "SaddleBackend",
     "SaddleProblem",
     "SaddleSolution",
     "Stop",
     "StrategySet",
+    "StructuredCandidate",
+    "StructuredProblem",
+    "StructuredSet",
     "current_registry",
     "hookimpl",
     "tamed_blas",

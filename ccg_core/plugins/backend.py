@@ -14,6 +14,8 @@ from ccg_core.problems.conic import ConicProblem
 from ccg_core.problems.saddle import SaddleProblem
 from ccg_core.problems.solutions import ConicSolution, Limits, SaddleSolution
 
+_BYTES_PER_ENTRY = 100.0  # in the conic form, the solver's copy and its factorisation
+
 
 class Backend:
     """What all backends share. Derive from ConicBackend or SaddleBackend.
@@ -47,6 +49,10 @@ class Backend:
         """`auto` tries backends from the highest priority down. The built-ins lie between 10 and 100."""
         return 0.0
 
+    def memory(self, problem: SaddleProblem) -> float:
+        """Roughly the bytes that a solve will take. A backend is not tried if the machine has fewer."""
+        return _BYTES_PER_ENTRY * problem.structure.entries
+
     def with_options(self, **options: Any) -> Self:
         """A copy with more native options."""
         other = copy.copy(self)
@@ -73,6 +79,11 @@ class ConicBackend(Backend, ABC):
 
 class SaddleBackend(Backend, ABC):
     """A backend that takes the game's own structure."""
+
+    def memory(self, problem: SaddleProblem) -> float:
+        """By default, that of two copies of the problem's dense arrays."""
+        row, column = problem.structure.row, problem.structure.column
+        return 16.0 * (row.size * column.size + sum(s.count * (s.size + s.spread.width) for s in (row, column)))
 
     @abstractmethod
     def solve(self, problem: SaddleProblem, limits: Limits) -> SaddleSolution:

@@ -1,18 +1,44 @@
-"""The saddle form: a payoff matrix and two strategy sets. Knows no distributions."""
+"""The saddle form in dense arrays, as a SaddleBackend meets it.
+
+The core works with the structured form. These records stand for one, and build each array when it is first asked for.
+"""
 
 from __future__ import annotations
 
 from dataclasses import dataclass
 from functools import cached_property
+from typing import TYPE_CHECKING, Any, Self
 
 import numpy as np
 
 from ccg_core.linalg.arrays import Array, Indices, Mask, frozen, row_norms
 from ccg_core.linalg.batch import FactorBatch
+from ccg_core.linalg.factors import no_spread
+from ccg_core.linalg.rows import RowMatrix
+from ccg_core.problems.structured import Multipliers, StructuredCandidate, StructuredProblem, StructuredSet
+
+
+class _View:
+    @classmethod
+    def from_structure(cls, structure: Any) -> Self:
+        """A record whose `structure` is this one."""
+        view = object.__new__(cls)
+        vars(view)["structure"] = structure
+        return view
+
+    def _dense(self, field: str) -> Any:
+        raise NotImplementedError
+
+    if not TYPE_CHECKING:  # type checkers would take every misspelt attribute as valid
+
+        def __getattr__(self, name):
+            if name not in self.__dataclass_fields__:
+                raise AttributeError(f"{type(self).__name__!r} object has no attribute {name!r}")
+            return vars(self).setdefault(name, self._dense(name))
 
 
 @dataclass(frozen=True, eq=False)
-class StrategySet:
+class StrategySet(_View):
     """The mixes x >= 0, sum(x) = 1, with heads[k] @ x >= |T_k x| for every k, where T_k comes from `spread`.
 
     Bounds are folded into the heads, since sum(x) = 1. A linear constraint has T_k = 0, and where
@@ -23,15 +49,28 @@ class StrategySet:
     spread: FactorBatch
     equality: Mask
 
+    @cached_property
+    def structure(self) -> StructuredSet:
+        """The same set, with its sparse rows still sparse."""
+        return StructuredSet(RowMatrix(self.heads), self.spread, self.equality)
+
+    def _dense(self, field: str) -> Any:
+        rows = self.structure
+        if field != "spread":
+            return frozen(rows.heads.to_dense()) if field == "heads" else rows.equality
+        linear = rows.count - rows.cones
+        factors, weights = rows.spread.factors + (no_spread(rows.size),) * linear, rows.spread.weights
+        return FactorBatch(factors, frozen(np.append(weights, np.zeros(linear))), rows.size) if linear else rows.spread
+
     @property
     def size(self) -> int:
         """The number of actions."""
-        return self.spread.size
+        return self.structure.size
 
     @property
     def count(self) -> int:
         """The number of constraints."""
-        return len(self.heads)
+        return self.structure.count
 
     @cached_property
     def vertex_spreads(self) -> Array:
@@ -66,12 +105,23 @@ class StrategySet:
 
 
 @dataclass(frozen=True, eq=False)
-class SaddleProblem:
+class SaddleProblem(_View):
     """Maximise over x in `row` and minimise over y in `column` the product x' payoff y."""
 
     payoff: Array
     row: StrategySet
     column: StrategySet
+
+    @cached_property
+    def structure(self) -> StructuredProblem:
+        """The same game, with its sparse payoffs and rows still sparse."""
+        return StructuredProblem(self.payoff, self.row.structure, self.column.structure)
+
+    def _dense(self, field: str) -> Any:
+        part = getattr(self.structure, field)
+        if field != "payoff":
+            return StrategySet.from_structure(part)
+        return part if isinstance(part, np.ndarray) else frozen(part.toarray())
 
     def swapped(self) -> SaddleProblem:
         """The same game as the other player sees it."""
@@ -79,7 +129,7 @@ class SaddleProblem:
 
 
 @dataclass(frozen=True, eq=False)
-class Candidate:
+class Candidate(_View):
     """Strategies and multipliers that claim to be a saddle point.
 
     Each row of multipliers is (head, tail) with head >= |tail|; an equality's head has either sign.
@@ -92,6 +142,30 @@ class Candidate:
     column_strategy: Array
     row_multipliers: Array
     column_multipliers: Array
+
+    @cached_property
+    def structure(self) -> StructuredCandidate:
+        """The same answer, with the heads of the multipliers apart from their tails."""
+        row, column = (Multipliers(z[:, 0], z[:, 1:]) for z in (self.row_multipliers, self.column_multipliers))
+        return StructuredCandidate(self.row_strategy, self.column_strategy, row, column)
+
+    def _dense(self, field: str) -> Any:
+        part = getattr(self.structure, field)
+        if not isinstance(part, Multipliers):
+            return part
+        rows = np.zeros((len(part.heads), 1 + part.tails.shape[1]))
+        rows[:, 0], rows[: len(part.tails), 1:] = part.heads, part.tails
+        return rows[vars(self).get("_orders", {}).get(field, slice(None))]
+
+    @property
+    def _has_dense_multipliers(self) -> bool:
+        return "row_multipliers" in vars(self) or "column_multipliers" in vars(self)
+
+    def _in_order(self, row: Indices, column: Indices) -> Candidate:
+        """With the rows of the dense multipliers in these orders."""
+        view = Candidate.from_structure(self.structure)
+        vars(view)["_orders"] = {"row_multipliers": row, "column_multipliers": column}
+        return view
 
     def swapped(self) -> Candidate:
         """The same answer to the swapped game."""

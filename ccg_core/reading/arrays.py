@@ -32,11 +32,8 @@ def flattened(found: Labelled) -> Labelled:
 
 
 def read_matrix(value: Any, key: str) -> Labelled:
-    """A matrix with a row for each action."""
     found = _labelled(value, key)
-    return Labelled(
-        as_array(value if found is None else found.values, key, 2), (found.axes[0] if found else None, None)
-    )
+    return Labelled(as_array(value if found is None else found.values, key, 2), found.axes if found else (None, None))
 
 
 def read_mix(value: Any, key: str, size: int, labels: Labels | None) -> Array:

@@ -10,6 +10,7 @@ from typing import Any
 from ccg_core.errors import InvalidGameError, brief
 from ccg_core.reading.values import unwrapped
 
+SAMPLE_OPTIONS = ("columns", "missing", "drop_incomplete")
 _DELIMITER_NAMES = {"tab": "\t", "\\t": "\t", "space": " ", "comma": ",", "semicolon": ";"}
 
 

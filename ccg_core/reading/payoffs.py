@@ -8,6 +8,7 @@ from contextlib import suppress
 from typing import Any
 
 import numpy as np
+from scipy import sparse
 
 from ccg_core.errors import InvalidGameError, brief, located
 from ccg_core.linalg.arrays import Array
@@ -18,7 +19,7 @@ from ccg_core.reading.long_tables import pivoted
 from ccg_core.reading.pairs import doubt_paired_columns, has_constant_sum, pair_in, row_players_payoffs
 from ccg_core.reading.summaries import without_summaries
 from ccg_core.reading.table import Table
-from ccg_core.reading.values import as_array, unmasked
+from ccg_core.reading.values import as_array, as_sparse, unmasked
 
 _FORBIDDEN = (
     "; payoffs must be finite, so to forbid a cell give it a large payoff against the player who must avoid it, "
@@ -29,6 +30,12 @@ _FORBIDDEN = (
 def read_payoff(value: Any) -> Labelled:
     """The row player's payoffs, finite and read-only, with any labels."""
     try:
+        if (
+            type(value) is not np.ndarray
+            and sparse.issparse(matrix := getattr(value, "values", value))
+            and matrix.ndim == 2
+        ):
+            return Labelled(as_sparse(matrix, "payoff"), (None, None))
         found = _read(value)
         return Labelled(as_array(found.values, "payoff", 2), found.axes)
     except InvalidGameError as error:
@@ -52,7 +59,10 @@ def require_opposite(payoff: Labelled, other: Any) -> None:
             "the row player's payoffs"
         )
     with located("payoff"):
-        row_players_payoffs(payoff.values, second.values)
+        first, other = payoff.values, second.values
+        if sparse.issparse(first) and sparse.issparse(other) and not sparse.csr_array(first + other).count_nonzero():
+            return
+        row_players_payoffs(*(as_array(matrix, "payoff", 2) for matrix in (first, other)))
 
 
 def is_matrix(value: Any) -> bool:

@@ -3,18 +3,20 @@
 from __future__ import annotations
 
 import math
-from dataclasses import dataclass
+from dataclasses import dataclass, replace
 
 import numpy as np
 
-from ccg_core.linalg.arrays import EPSILON, Array, frozen
-from ccg_core.problems.saddle import Candidate, SaddleProblem
+from ccg_core.linalg.arrays import EPSILON, Array, Sparse, frozen
+from ccg_core.problems.structured import StructuredCandidate, StructuredProblem
 
 
 class PayoffLevels:
     """The distinct payoffs, in order. Distinct, so that a penalty repeated in many cells counts once."""
 
-    def __init__(self, payoff: Array) -> None:
+    def __init__(self, payoff: Array | Sparse) -> None:
+        if not isinstance(payoff, np.ndarray):
+            payoff = np.append(payoff.data, [0.0] * (payoff.nnz < payoff.shape[0] * payoff.shape[1]))
         ordered = np.sort(payoff, axis=None)
         self._levels: Array = ordered[np.concatenate(([True], ordered[1:] != ordered[:-1]))]
 
@@ -43,10 +45,11 @@ class PayoffLevels:
 
 
 @dataclass(frozen=True)
-class Frame:
+class PayoffScaling:
     """A solver sees (payoff - centre) / unit, cut off at +/- `clip`, with the players `swapped` or not.
 
     Cutting off is a guess that the far payoffs are never played. The certificate uses the true ones.
+    A sparse payoff is then shifted back until its zeros are 0 again, which changes no strategy or multiplier.
     """
 
     centre: float
@@ -55,25 +58,32 @@ class Frame:
     swapped: bool = False
 
     @classmethod
-    def spanning(cls, levels: PayoffLevels, *, swapped: bool = False) -> Frame:
-        """The frame that puts every payoff between -1 and 1."""
-        return cls(levels.median, levels.reach(levels.median) or 1.0, swapped=swapped)
+    def spanning(cls, problem: StructuredProblem, levels: PayoffLevels, *, swapped: bool = False) -> PayoffScaling:
+        """The scaling that puts every payoff between -1 and 1."""
+        centre = levels.median if isinstance(problem.payoff, np.ndarray) else 0.0
+        return cls(centre, levels.reach(centre) or 1.0, swapped=swapped)
 
-    def apply(self, problem: SaddleProblem) -> SaddleProblem:
-        payoff = problem.payoff - self.centre
-        payoff /= self.unit or 1.0
-        if self.clip < math.inf:
-            payoff.clip(-self.clip, self.clip, out=payoff)
-        framed = SaddleProblem(frozen(payoff), problem.row, problem.column)
-        return framed.swapped() if self.swapped else framed
+    def apply(self, problem: StructuredProblem) -> StructuredProblem:
+        if isinstance(problem.payoff, np.ndarray):
+            payoff: Array | Sparse = frozen(self._scaled(problem.payoff))
+        else:
+            stored = problem.payoff.copy()
+            stored.data = self._scaled(stored.data) - self._scaled(np.zeros(1))
+            payoff = stored
+        scaled = StructuredProblem(payoff, problem.row, problem.column)
+        return scaled.swapped() if self.swapped else scaled
 
-    def restore(self, candidate: Candidate) -> Candidate:
+    def restore(self, candidate: StructuredCandidate) -> StructuredCandidate:
         """Put the multipliers back in the user's payoff units, and the players in their places."""
-        candidate = candidate.swapped() if self.swapped else candidate
-        unit = self.unit or 1.0
-        return Candidate(
-            candidate.row_strategy,
-            candidate.column_strategy,
-            candidate.row_multipliers * unit,
-            candidate.column_multipliers * unit,
+        found, unit = candidate.swapped() if self.swapped else candidate, self.unit or 1.0
+        return replace(
+            found, row_multipliers=found.row_multipliers * unit, column_multipliers=found.column_multipliers * unit
         )
+
+    def _scaled(self, payoffs: Array) -> Array:
+        scaled = payoffs - self.centre
+        scaled /= self.unit or 1.0
+        return scaled.clip(-self.clip, self.clip, out=scaled) if self.clip < math.inf else scaled
+
+
+UNSCALED = PayoffScaling(0.0, 1.0)

@@ -1,4 +1,4 @@
-"""From a Game to strategy sets of unit size: the paper's (3.1) and (3.2), with each bound folded into its mean."""
+"""From a Game to strategy sets of unit size: the paper's (3.1) and (3.2), with each bound folded into its row."""
 
 from __future__ import annotations
 
@@ -7,51 +7,62 @@ from dataclasses import dataclass
 from functools import cached_property
 
 import numpy as np
+from scipy import sparse
 
-from ccg_core.linalg.arrays import EPSILON, Array, Indices, frozen
+from ccg_core.linalg.arrays import EPSILON, Array, Indices, Sparse, frozen
 from ccg_core.linalg.batch import FactorBatch
-from ccg_core.linalg.factors import no_spread
+from ccg_core.linalg.rows import RowMatrix
 from ccg_core.linalg.variances import Variance
-from ccg_core.model.constraints import ChanceConstraint, Constraint, expected_coefficients
+from ccg_core.model.constraints import Constraint
 from ccg_core.model.game import Game
-from ccg_core.problems.saddle import SaddleProblem, StrategySet
+from ccg_core.model.players import Pair
+from ccg_core.problems.structured import StructuredProblem, StructuredSet
 from ccg_core.reductions.payoff_scale import PayoffLevels
+from ccg_core.reductions.stacking import SPARSE_SHARE, stacked_rows
 
-# One huge coefficient may shrink a constraint's typical ones by at most this much.
+# One huge coefficient may shrink a row's typical ones by at most this much.
 _MAX_SHRINK = 1e3
 _LEAST_UNIT = 1e-292  # dividing by less would overflow
+_LEAST_SPARSE_PAYOFF = 2500
 
 
 @dataclass(frozen=True, eq=False)
 class ScaledSet:
     """A strategy set for solvers, beside the user's own numbers for proofs.
 
-    Row k of the latter says that sign (means[k] @ x - bounds[k]) >= safety[k] sqrt(x'Mx), with M from variances[k].
-    Up to rounding, the set's head k times `units[k]` is that mean less that bound.
+    Row k of the latter says that sign (means @ x - bounds)[k] >= safety[k] sqrt(x'Mx), where the first rows have an M
+    in `variances`. Up to rounding, the set's row k times `units[k]` is that mean less that bound.
+    `places` numbers the rows in the order in which the constraints stated them.
     """
 
-    set: StrategySet
+    set: StructuredSet
     units: Array  # with the sign, which is negative for "<="
-    means: Array
+    means: RowMatrix
     bounds: Array
     safety: Array
-    variances: tuple[Variance | None, ...]
+    variances: tuple[Variance, ...]
+    owners: Indices  # each row's constraint
+    places: Indices
 
     @cached_property
-    def offsets(self) -> Array:
-        """sign (means - bounds), each entry rounded once."""
-        offsets: Array = np.sign(self.units)[:, None] * (self.means - self.bounds[:, None])
-        return offsets
+    def offsets(self) -> RowMatrix:
+        """sign (means - bounds), each entry rounded at most once."""
+        means = self.means
+        folded = RowMatrix(means.dense - self.bounds[: means.split, None], means.stored, self.bounds[means.split :])
+        return folded.scaled(np.sign(self.units))
 
     @cached_property
-    def cones(self) -> list[tuple[int, Variance]]:
-        """The rows that have a variance."""
-        return [(k, variance) for k, variance in enumerate(self.variances) if variance is not None]
+    def rows_of(self) -> list[Indices]:
+        """Each constraint's rows, in its own order."""
+        order = np.argsort(self.places)
+        return np.split(order, np.flatnonzero(np.diff(self.owners[order])) + 1) if len(order) else []
 
     def subset(self, kept: Indices) -> ScaledSet:
-        """The set that only the rows `kept` cut out."""
-        units, means, bounds, safety = (array[kept] for array in (self.units, self.means, self.bounds, self.safety))
-        return ScaledSet(self.set.subset(kept), units, means, bounds, safety, tuple(self.variances[k] for k in kept))
+        """The set that only the rows `kept` cut out. They are given in rising order."""
+        units, bounds, safety = (array[kept] for array in (self.units, self.bounds, self.safety))
+        variances = tuple(self.variances[k] for k in kept[kept < self.set.cones])
+        means, owners, places = self.means.take(kept), self.owners[kept], self.places[kept]
+        return ScaledSet(self.set.subset(kept), units, means, bounds, safety, variances, owners, places)
 
 
 @dataclass(frozen=True, eq=False)
@@ -62,46 +73,69 @@ class ReducedGame:
     """
 
     game: Game
-    row: ScaledSet
-    column: ScaledSet
+    sides: Pair[ScaledSet]
     levels: PayoffLevels
     payoff_errors: Array | None = None
 
     @property
-    def problem(self) -> SaddleProblem:
-        return SaddleProblem(self.game.payoff, self.row.set, self.column.set)
+    def square(self) -> int:
+        """The entries of the largest matrix that a constraint can have, which decides whether threads pay."""
+        return max(self.game.shape) ** 2
 
-    def side(self, player: str) -> ScaledSet:
-        return self.row if player == "row" else self.column
+    @cached_property
+    def problem(self) -> StructuredProblem:
+        """With the payoff dense or sparse as its entries are, however it was given."""
+        return StructuredProblem(_as_filled(self.game._payoff), self.sides.row.set, self.sides.column.set)
 
 
 def reduce_game(game: Game) -> ReducedGame:
     """Reduce both players' constraints."""
     m, n = game.shape
-    row, column = reduce_constraints(game.row_constraints, m), reduce_constraints(game.column_constraints, n)
-    return ReducedGame(game, row, column, PayoffLevels(game.payoff))
+    sides = Pair(reduce_constraints(game.row_constraints, m), reduce_constraints(game.column_constraints, n))
+    return ReducedGame(game, sides, PayoffLevels(game._payoff))
 
 
 def reduce_constraints(constraints: Sequence[Constraint], size: int) -> ScaledSet:
-    """Write each constraint as c'x >= k|F'x|, with c = mean - bound (negated for "<="), and scale it."""
-    shape = len(constraints), size
-    means = np.array([expected_coefficients(c) for c in constraints]).reshape(shape)
-    bounds = np.array([c.bound for c in constraints])[:, None]
-    safety = np.array([c.safety_factor if isinstance(c, ChanceConstraint) else 0.0 for c in constraints])
-    variances = tuple(c._spread.variance if isinstance(c, ChanceConstraint) else None for c in constraints)
-    factors = [no_spread(size) if variance is None else variance.root for variance in variances]
+    """Write each row as c'x >= k|F'x|, with c = mean - bound (negated for "<="), and scale it."""
+    rows = stacked_rows(constraints, size)
+    means, cones = rows.means, len(rows.variances)
+    bounds, constants = rows.bounds[: means.split, None], rows.bounds[means.split :]
+    factors = [variance.root for variance in rows.variances]
 
-    heads = means - bounds
+    heads = means.dense - bounds
     # A mean that differs from the bound only by rounding, such as 0.1 + 0.2 against 0.3, equals it.
     heads[np.abs(heads) <= 2 * EPSILON * np.abs(bounds)] = 0
-    sizes = np.abs(heads) + safety[:, None] * np.array([factor.norms for factor in factors]).reshape(shape)
+    sizes = np.abs(heads)
+    sizes[:cones] += rows.safety[:cones, None] * np.array([factor.norms for factor in factors]).reshape(cones, size)
     sizes.sort(axis=1)
     largest, typical = sizes[:, -1], sizes[:, size // 2]
+    if means.stored is not None:
+        largest, typical = map(
+            np.concatenate, zip((largest, typical), _sparse_sizes(means.stored, constants), strict=True)
+        )
     units = np.where(typical > 0, np.minimum(largest, _MAX_SHRINK * typical), largest)
     units = np.where(units > 0, np.maximum(units, _LEAST_UNIT), 1.0)
 
-    spread = FactorBatch(factors, frozen(safety / units), size)
-    units *= [-1.0 if c.sense == "<=" else 1.0 for c in constraints]
-    equality = np.array([c.sense == "==" for c in constraints], dtype=bool)
-    strategies = StrategySet(frozen(heads / units[:, None]), spread, frozen(equality))
-    return ScaledSet(strategies, units, means, bounds[:, 0], safety, variances)
+    spread = FactorBatch(factors, frozen((rows.safety / units)[:cones]), size)
+    units *= np.where(rows.senses == "<=", -1.0, 1.0)
+    scaled = RowMatrix(heads, means.stored, constants).scaled(1 / units)
+    frozen(scaled.dense)
+    strategies = StructuredSet(scaled, spread, frozen(rows.senses == "=="))
+    return ScaledSet(strategies, units, means, rows.bounds, rows.safety, rows.variances, rows.owners, rows.places)
+
+
+def _sparse_sizes(matrix: Sparse, constants: Array) -> tuple[Array, Array]:
+    """Each row's largest term, and the geometric mean of its entries."""
+    counts, sizes = np.diff(matrix.indptr), np.abs(matrix.data)
+    rows, largest = np.repeat(np.arange(len(counts)), counts), np.abs(constants)
+    np.maximum.at(largest, rows, sizes)
+    typical = np.exp(np.bincount(rows, np.log(sizes), len(counts)) / np.maximum(counts, 1))
+    return largest, np.maximum(typical * (counts > 0), np.abs(constants))
+
+
+def _as_filled(payoff: Array | Sparse) -> Array | Sparse:
+    cells = payoff.shape[0] * payoff.shape[1]
+    if isinstance(payoff, np.ndarray):
+        thin = cells >= _LEAST_SPARSE_PAYOFF and np.count_nonzero(payoff) <= SPARSE_SHARE * cells
+        return sparse.csr_array(payoff) if thin else payoff
+    return payoff if cells >= _LEAST_SPARSE_PAYOFF and payoff.nnz <= SPARSE_SHARE * cells else payoff.toarray()

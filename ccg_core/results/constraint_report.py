@@ -10,11 +10,28 @@ from typing import Any
 import numpy as np
 
 from ccg_core.certificate.bounds import Evidence
-from ccg_core.certificate.feasibility import ROUNDING, Standing
+from ccg_core.certificate.feasibility import Standing
 from ccg_core.certificate.record import Certificate
-from ccg_core.linalg.arrays import Array, frozen
-from ccg_core.model.constraints import ChanceConstraint, Constraint, display_name
-from ccg_core.reductions.to_saddle import ScaledSet
+from ccg_core.linalg.arrays import Array, Mask, frozen
+from ccg_core.linalg.rounding import ROUNDING
+from ccg_core.model.constraints import Constraint, display_name
+from ccg_core.model.players import sign_of
+from ccg_core.reading.labels import Labels
+from ccg_core.reductions.to_saddle import ReducedGame, ScaledSet
+
+
+@dataclass(frozen=True, eq=False)
+class RowReports:
+    """The figures of ConstraintReport for each row of a constraint that has several."""
+
+    names: Labels
+    slacks: Array
+    binding: Mask
+    shadow_prices: Array
+
+    def to_dict(self) -> dict[str, Any]:
+        """Plain data, fit for JSON."""
+        return {key: list(value) if key == "names" else value.tolist() for key, value in vars(self).items()}
 
 
 @dataclass(frozen=True, eq=False)
@@ -25,6 +42,7 @@ class ConstraintReport:
     `probability` is that of the constraint holding (the least, for a set of laws; None if the law cannot say).
     `shadow_price` is the derivative of the game's value with respect to the bound. With `adverse_shift`, the
     coefficients' move from their mean that the proof guards against, it forms the constraint's multiplier.
+    A constraint with several `rows` has their least slack, binds if any does, and has the sum of their prices.
     """
 
     name: str
@@ -34,71 +52,61 @@ class ConstraintReport:
     confidence: float | None
     shadow_price: float
     adverse_shift: Array = field(repr=False)
+    rows: RowReports | None = field(default=None, repr=False)
+
+    def record(self) -> dict[str, Any]:
+        """One flat row of a table."""
+        return {key: value for key, value in vars(self).items() if key not in ("adverse_shift", "rows")}
 
     def to_dict(self) -> dict[str, Any]:
         """Plain data, fit for JSON."""
-        return {**vars(self), "adverse_shift": self.adverse_shift.tolist()}
+        rows = {"rows": self.rows.to_dict()} if self.rows else {}
+        return {**self.record(), "adverse_shift": self.adverse_shift.tolist(), **rows}
 
 
 def report_constraints(
-    constraints: Sequence[Constraint], side: ScaledSet, evidence: Evidence, sign: int, proof: Certificate
+    reduced: ReducedGame, player: str, evidence: Evidence, proof: Certificate
 ) -> tuple[ConstraintReport, ...]:
-    """`sign` is 1 for the row player and -1 for the column player."""
+    constraints, side, standing = reduced.game.constraints(player), reduced.sides[player], evidence.standing
     if not constraints:
         return ()
-    standing, heads = evidence.standing, evidence.multipliers.heads
-    gains, shifts = evidence.multipliers.statement()
-    prices, shifts = sign * gains + 0.0, frozen(shifts)
+    gains, shifts = evidence.dual.statement()
+    prices, shifts, no_shift = sign_of(player) * gains + 0.0, frozen(shifts), frozen(np.zeros(side.set.size))
     # Solvers leave slack times price small, and the smaller of the two, against its own scale, is the true zero.
-    terms = np.abs(side.offsets) @ standing.mix + side.safety * standing.deviations
+    terms = abs(side.offsets) @ standing.mix + side.safety * standing.deviations
     shares = standing.slacks / np.where(terms > 0, terms, 1)
-    priced = np.abs(heads) * (terms / np.abs(side.units)) > shares * proof.scale
+    priced = np.abs(evidence.dual.heads) * (terms / np.abs(side.units)) > shares * proof.scale
     binding = (shares <= proof.tolerance) | ((shares**2 <= proof.tolerance) & priced)
-    figures = standing.slacks.tolist(), binding.tolist(), probabilities(constraints, side, standing), prices.tolist()
-    return tuple(
-        ConstraintReport(display_name(c, k), slack, binds, probability, _confidence(c), price, shifts[k])
-        for k, (c, slack, binds, probability, price) in enumerate(zip(constraints, *figures, strict=True))
-    )
+
+    actions, reports = reduced.game.actions(player), []
+    for k, (constraint, chance) in enumerate(zip(constraints, probabilities(constraints, side, standing), strict=True)):
+        own, rows = side.rows_of[k], None
+        slack, binds, price = float(standing.slacks[own[0]]), bool(binding[own[0]]), float(prices[own[0]])
+        if names := constraint._row_names(actions):
+            rows = RowReports(names, frozen(standing.slacks[own]), frozen(binding[own]), frozen(prices[own]))
+            slack, binds, price = float(rows.slacks.min()), bool(rows.binding.any()), float(rows.shadow_prices.sum())
+        shift = shifts[own[0]] if own[0] < len(shifts) else no_shift
+        name = display_name(constraint, k)
+        reports.append(ConstraintReport(name, slack, binds, chance, constraint._confidence, price, shift, rows))
+    return tuple(reports)
 
 
 def probabilities(constraints: Sequence[Constraint], side: ScaledSet, standing: Standing) -> list[float | None]:
     """The probability that each constraint holds. One that is met up to rounding is read as the caveats say."""
-    doubtful = side.set.equality | ~standing.proven
-    readings = readings_up_to_rounding(side, standing) if doubtful.any() else []
-    found = []
-    for k, constraint in enumerate(constraints):
-        lead, deviation = float(standing.leads[k]), float(standing.deviations[k])
-        if doubtful[k]:
-            lead, deviation = readings[k] or (lead if constraint.sense != "==" else -abs(lead), deviation)
-        found.append(probability(constraint, lead, deviation))
-    return found
+    leads, deviations = np.where(side.set.equality, -np.abs(standing.leads), standing.leads), standing.deviations
+    if (doubtful := side.set.equality | ~standing.proven).any():
+        met, lax_leads, lax_deviations = readings_up_to_rounding(side, standing)
+        leads, deviations = np.where(doubtful & met, (lax_leads, lax_deviations), (leads, deviations))
+    return [c._probability(leads[rows], deviations[rows]) for c, rows in zip(constraints, side.rows_of, strict=True)]
 
 
-def readings_up_to_rounding(side: ScaledSet, standing: Standing) -> list[tuple[float, float] | None]:
-    """Each constraint's lead and deviation if rounding is ignored, or None if it is broken by more than that."""
+def readings_up_to_rounding(side: ScaledSet, standing: Standing) -> tuple[Mask, Array, Array]:
+    """Which rows are met if rounding is ignored, and each one's lead and deviation then."""
     strategies, mix, units = side.set, standing.mix, np.abs(side.units)
     noises = 2 * ROUNDING * (strategies.magnitudes @ mix) * units
+    deviations = np.zeros(strategies.count)
+    deviations[: strategies.cones] = [math.hypot(*v.root.transpose_times(mix).tolist()) for v in side.variances]
+    # At a cone's tip both are rounding noise, and so is their ratio.
+    certain = (deviations == 0) | (np.maximum(deviations, np.abs(standing.leads)) <= 1e4 * noises)
     met = strategies.margins(mix) * units >= -noises
-    readings: list[tuple[float, float] | None] = []
-    for k, (lead, noise, variance) in enumerate(zip(standing.leads.tolist(), noises, side.variances, strict=True)):
-        deviation = math.hypot(*variance.root.transpose_times(mix).tolist()) if variance else 0.0
-        # At a cone's tip both are rounding noise, and so is their ratio.
-        certain = not deviation or max(deviation, abs(lead)) <= 1e4 * noise
-        readings.append(None if not met[k] else (0.0, 0.0) if certain else (lead, deviation))
-    return readings
-
-
-def probability(constraint: Constraint, lead: float, deviation: float) -> float | None:
-    """`lead` is how far the mean is on the right side of the bound."""
-    if not isinstance(constraint, ChanceConstraint) or not deviation:
-        return float(lead >= 0)
-    threshold = lead / deviation * constraint._law_deviation
-    try:
-        tail = constraint.distribution.tail_probability(threshold, len(constraint.mean))
-        return 1 - float(tail) if tail is not None and 0 <= tail <= 1 else None
-    except Exception:  # a plugin's optional method must not cost the user a certified answer
-        return None
-
-
-def _confidence(constraint: Constraint) -> float | None:
-    return constraint.confidence if isinstance(constraint, ChanceConstraint) else None
+    return met, np.where(certain, 0.0, standing.leads), np.where(certain, 0.0, deviations)

@@ -8,6 +8,7 @@ from typing import Any
 from ccg_core.certificate.bounds import Measured
 from ccg_core.certificate.record import Certificate, caveats_text, interval_text
 from ccg_core.linalg.arrays import Array, frozen
+from ccg_core.model.players import PLAYERS, Pair
 from ccg_core.reading.labels import Labels, action_names
 from ccg_core.reductions.to_saddle import ReducedGame
 from ccg_core.results.constraint_report import ConstraintReport, report_constraints
@@ -30,6 +31,14 @@ class Equilibrium(Tabular):
     row_actions: Labels | None = None
     column_actions: Labels | None = None
 
+    @property
+    def _strategies(self) -> Pair[Array]:
+        return Pair(self.row_strategy, self.column_strategy)
+
+    @property
+    def _reports(self) -> Pair[tuple[ConstraintReport, ...]]:
+        return Pair(self.row_constraints, self.column_constraints)
+
     def records(self) -> list[dict[str, Any]]:
         """A row for each action: player, action and weight, and the certificate's caveats if it has any."""
         sides = ("row", self.row_actions, self.row_strategy), ("column", self.column_actions, self.column_strategy)
@@ -42,11 +51,7 @@ class Equilibrium(Tabular):
 
     def constraint_records(self) -> list[dict[str, Any]]:
         """A row for each constraint."""
-        return [
-            {"player": player, **{key: value for key, value in vars(report).items() if key != "adverse_shift"}}
-            for player, reports in (("row", self.row_constraints), ("column", self.column_constraints))
-            for report in reports
-        ]
+        return [{"player": player, **report.record()} for player in PLAYERS for report in self._reports[player]]
 
     def to_dict(self) -> dict[str, Any]:
         """Plain data, fit for JSON: what `ccg solve --json` prints and `verify` reads."""
@@ -84,7 +89,6 @@ def equilibrium_from(reduced: ReducedGame, measured: Measured, backend: str) -> 
     game, proof = reduced.game, measured.certificate
     if not proof.certified:
         raise AssertionError("an Equilibrium needs a certified candidate")
-    x, y = frozen(measured.row.standing.mix), frozen(measured.column.standing.mix)
-    row = report_constraints(game.row_constraints, reduced.row, measured.row, 1, proof)
-    column = report_constraints(game.column_constraints, reduced.column, measured.column, -1, proof)
+    x, y = (frozen(own.standing.mix) for own in measured.evidence)
+    row, column = (report_constraints(reduced, player, measured.evidence[player], proof) for player in PLAYERS)
     return Equilibrium(measured.value, x, y, proof, row, column, backend, game.row_actions, game.column_actions)

@@ -36,11 +36,7 @@ class Sweep(Tabular):
         """One row of the table."""
         row = {**self._place(point), **point.record()}
         for player, actions in (("row", self.row_actions), ("column", self.column_actions)):
-            mix = (
-                getattr(point.equilibrium, f"{player}_strategy").tolist()
-                if point.equilibrium
-                else [None] * len(actions)
-            )
+            mix = point.equilibrium._strategies[player].tolist() if point.equilibrium else [None] * len(actions)
             row |= {f"{player}:{action}": weight for action, weight in zip(actions, mix, strict=True)}
         return row
 

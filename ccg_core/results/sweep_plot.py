@@ -73,7 +73,8 @@ def draw(sweep: Sweep) -> Any:
 def _draw_strategies(panels: list[Any], laws: dict[str | None, list[SweepPoint]], player: str, actions: Labels) -> None:
     blank = np.full(len(actions), np.nan)
     tables = [
-        np.array([getattr(p.equilibrium, f"{player}_strategy", blank) for p in points]) for points in laws.values()
+        np.array([p.equilibrium._strategies[player] if p.equilibrium else blank for p in points])
+        for points in laws.values()
     ]
     peaks = np.nan_to_num(np.vstack([blank, *tables])).max(axis=0)
     shown = sorted(i for i in np.argsort(-peaks)[: len(_COLOURS)] if peaks[i] > 1e-3 or len(actions) <= len(_COLOURS))

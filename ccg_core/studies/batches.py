@@ -33,13 +33,14 @@ def solve_many(
     max_iterations: int | None = None,
     time_limit: float | None = None,
     presolve: bool = True,
+    explain: bool = True,
 ) -> Generator[Outcome, None, None]:
     """Yield an Outcome for each game or file, in order. One that is invalid or unsolved does not end the stream.
 
     Without an `executor` the games are solved here, one by one. With one, at most `window` games are held at a
     time, and a game whose worker is lost is solved again on this machine.
     """
-    settings = Settings(tolerance, max_iterations, time_limit, presolve)
+    settings = Settings(tolerance, max_iterations, time_limit, presolve, explain)
     return stream_outcomes((partial(_as_game, item) for item in games), backend, settings, executor, window)
 
 

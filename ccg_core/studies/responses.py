@@ -15,7 +15,8 @@ from ccg_core.dispatch.solving import solve_reduced
 from ccg_core.linalg.arrays import Array
 from ccg_core.linalg.rounding import bounded_product, gamma, sum_rounded_down, sum_rounded_up
 from ccg_core.model.constraints import display_name
-from ccg_core.model.game import PLAYERS, Game, axis_of, require_game
+from ccg_core.model.game import Game, require_game
+from ccg_core.model.players import PLAYERS, axis_of
 from ccg_core.plugins.backend import Backend
 from ccg_core.reading.arrays import read_mix
 from ccg_core.reductions.payoff_scale import PayoffLevels
@@ -94,19 +95,20 @@ def best_response(
     """The certified best strategy of "row" or "column" against the other's mix, which need not be feasible."""
     axis = axis_of(player)
     mix = mix_of(require_game(game), PLAYERS[1 - axis], against)
-    centre = PayoffLevels(game.payoff).median  # a large common offset would cost the gains their digits
-    centred = game.payoff - centre
+    # A large common offset would cost the gains their digits. A sparse payoff has none.
+    centre = PayoffLevels(game._payoff).median if isinstance(game._payoff, np.ndarray) else 0.0
+    centred = game._payoff - centre if centre else game._payoff
     gains, errors = bounded_product(centred.T if axis else centred, mix)
     constraints = [(), game.column_constraints] if axis else [game.row_constraints, ()]
     reply = Game(np.expand_dims(gains, 1 - axis), *constraints)
     errors += gamma(len(mix)) * np.abs(gains)  # the weights' sum is 1 only to rounding
-    errors[~centred.any(axis=1 - axis)] = 0
+    errors[abs(centred).sum(axis=1 - axis) == 0] = 0
     # Near a saddle point the gains are all but equal, so the whole game's payoffs set the scale.
     reduced = replace(reduce_game(reply), levels=PayoffLevels(centred), payoff_errors=np.expand_dims(errors, 1 - axis))
     found = solve_reduced(reduced, backend, Settings(tolerance))
     proof = found.certificate
     proof = replace(proof, lower=sum_rounded_down(centre, proof.lower), upper=sum_rounded_up(centre, proof.upper))
-    return BestResponse(getattr(found, f"{player}_strategy"), centre + found.value, proof)
+    return BestResponse(found._strategies[player], centre + found.value, proof)
 
 
 def evaluate(
@@ -127,11 +129,12 @@ def evaluate(
         worst = max(worst, standing.violation)
         allowed = tolerance * np.abs(side.units) * (side.set.magnitudes @ mix)
         for k, probability in enumerate(probabilities(constraints, side, standing)):
-            slack, holds = float(standing.slacks[k]), bool(standing.slacks[k] >= -allowed[k])
+            slacks = standing.slacks[side.rows_of[k]]
+            slack, holds = float(slacks.min()), bool((slacks >= -allowed[side.rows_of[k]]).all())
             checks.append(ConstraintCheck(player, display_name(constraints[k], k), slack, probability, holds))
-    return Evaluation(float(x @ game.payoff @ y), *responses, worst, tuple(checks))
+    return Evaluation(float(x @ game._payoff @ y), *responses, worst, tuple(checks))
 
 
 def mix_of(game: Game, player: str, given: ArrayLike) -> Array:
     """The player's mix as the user gave it, checked."""
-    return read_mix(given, f"the {player} strategy", game.shape[axis_of(player)], getattr(game, f"{player}_actions"))
+    return read_mix(given, f"the {player} strategy", game.shape[axis_of(player)], game._labels[player])

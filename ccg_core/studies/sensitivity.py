@@ -10,7 +10,7 @@ import numpy as np
 from ccg_core.certificate.record import caveats_text
 from ccg_core.errors import InvalidGameError, NotCertifiedError, brief
 from ccg_core.linalg.arrays import Array
-from ccg_core.model.constraints import ChanceConstraint, Constraint
+from ccg_core.model.constraints import Constraint
 from ccg_core.model.game import Game, require_game
 from ccg_core.reductions.to_saddle import reduce_game
 from ccg_core.results.constraint_report import ConstraintReport
@@ -23,7 +23,8 @@ from ccg_core.studies.verification import proof_from
 class ConstraintSensitivity:
     """The value's derivatives with respect to one constraint's data.
 
-    For a linear constraint `mean` refers to the coefficients, and `confidence` is None.
+    For a linear constraint `mean` refers to the coefficients, and `confidence` is None. For one with several rows,
+    each derivative is for the same change in all of them.
     """
 
     name: str
@@ -32,13 +33,27 @@ class ConstraintSensitivity:
     confidence: float | None
 
 
+class _OuterProduct:
+    """A field that may be given as two vectors. A large game has no room for their product until it is wanted."""
+
+    def __set__(self, owner: object, value: Array | tuple[Array, Array]) -> None:
+        vars(owner)["_payoff"] = value
+
+    def __get__(self, owner: object, _: object = None) -> Array:
+        if owner is None:
+            raise AttributeError("payoff")  # so that the field has no default
+        if isinstance(held := vars(owner)["_payoff"], tuple):
+            held = vars(owner)["_payoff"] = np.outer(*held)
+        return np.asarray(held)
+
+
 @dataclass(frozen=True, eq=False, repr=False)
 class Sensitivities(Tabular):
     """The value's derivatives with respect to each payoff and each constraint, and the equilibrium's `caveats`."""
 
-    payoff: Array
-    row_constraints: tuple[ConstraintSensitivity, ...]
-    column_constraints: tuple[ConstraintSensitivity, ...]
+    payoff: _OuterProduct = _OuterProduct()
+    row_constraints: tuple[ConstraintSensitivity, ...] = ()
+    column_constraints: tuple[ConstraintSensitivity, ...] = ()
     caveats: tuple[str, ...] = ()
 
     def records(self) -> list[dict[str, Any]]:
@@ -82,28 +97,10 @@ def sensitivities(game: Game, equilibrium: Equilibrium) -> Sensitivities:
         tuple(_for_constraint(*pair, mix) for pair in zip(constraints, reports, strict=True))
         for constraints, reports, mix in sides
     )
-    return Sensitivities(np.outer(x, y), row, column, equilibrium.certificate.caveats)
+    return Sensitivities((x, y), row, column, equilibrium.certificate.caveats)
 
 
 def _for_constraint(constraint: Constraint, report: ConstraintReport, mix: Array) -> ConstraintSensitivity:
     """Every change acts as a change of the bound would, so each is the shadow price times a rate."""
-    price, confidence = report.shadow_price, None
-    if isinstance(constraint, ChanceConstraint):
-        tightening = price if constraint.sense == ">=" else -price
-        confidence = tightening * constraint._deviation_at(mix) * _safety_slope(constraint)
-    return ConstraintSensitivity(report.name, price, -price * mix, confidence)
-
-
-def _safety_slope(constraint: ChanceConstraint) -> float:
-    """dk / d confidence by a central difference, or a one-sided one at the end of the law's range."""
-    step = 1e-4 * (min(constraint.confidence, 1 - constraint.confidence) or 1e-4)
-
-    def at(level: float) -> ChanceConstraint:
-        try:
-            return constraint.replace(confidence=level)
-        except InvalidGameError:
-            return constraint
-
-    low, high = at(constraint.confidence - step), at(constraint.confidence + step)
-    width = high.confidence - low.confidence
-    return (high.safety_factor - low.safety_factor) / width if width else float("inf")
+    price, tightening = report.shadow_price, constraint._tightening(mix)
+    return ConstraintSensitivity(report.name, price, -price * mix, None if tightening is None else price * tightening)

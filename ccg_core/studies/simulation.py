@@ -2,7 +2,6 @@
 
 from __future__ import annotations
 
-import math
 from collections.abc import Sequence
 from dataclasses import asdict, dataclass
 from typing import Any
@@ -10,16 +9,13 @@ from typing import Any
 import numpy as np
 from numpy.typing import ArrayLike
 
-from ccg_core.certificate.feasibility import ROUNDING
 from ccg_core.certificate.record import caveats_text
 from ccg_core.dispatch.settings import checked_count
 from ccg_core.errors import InvalidGameError, located
-from ccg_core.linalg.arrays import Array
-from ccg_core.model.constraints import ChanceConstraint, Law, display_name, place_of
-from ccg_core.model.game import PLAYERS, Game, require_game
-from ccg_core.model.safety import standard_deviation
-from ccg_core.plugins.distribution import Distribution
-from ccg_core.plugins.registry import current_registry
+from ccg_core.model.constraints import display_name, place_of
+from ccg_core.model.constraints.base import Law
+from ccg_core.model.game import Game, require_game
+from ccg_core.model.players import PLAYERS
 from ccg_core.plugins.specs import distribution_label
 from ccg_core.reading.labels import Labelled
 from ccg_core.results.equilibrium import Equilibrium
@@ -28,7 +24,6 @@ from ccg_core.studies.responses import mix_of
 
 # A binding constraint sits exactly on its promise, so a 95% interval would cry wolf on one in forty.
 INTERVAL_LEVEL = 0.999
-_CHUNK_ENTRIES = 1 << 21
 
 
 @dataclass(frozen=True)
@@ -96,16 +91,12 @@ def simulate(
     rows = []
     for player, given in zip(PLAYERS, pair, strict=True):
         mix = mix_of(game, player, given)
-        for i, promised in enumerate(game.constraints(player)):
-            if isinstance(promised, ChanceConstraint):
-                with located(place_of(player, i, promised.name)):
-                    law = (
-                        promised.distribution if distribution is None else current_registry().distribution(distribution)
-                    )
-                    unit, note = _matrix_unit(promised, law)
-                    held = _count_held(promised, law, unit, mix, draws, rng)
-                place = player, display_name(promised, i), distribution_label(law), promised.confidence
-                rows.append(_frequency(place, held, draws, note))
+        for i, constraint in enumerate(game.constraints(player)):
+            with located(place_of(player, i, constraint.name)):
+                drawn = constraint._draw(distribution, mix, draws, rng)
+            if drawn and constraint._confidence is not None:
+                place = player, display_name(constraint, i), distribution_label(drawn.law), constraint._confidence
+                rows.append(_frequency(place, drawn.held, draws, drawn.note))
     return Simulation(
         tuple(rows), draws, seed, strategies.certificate.caveats if isinstance(strategies, Equilibrium) else ()
     )
@@ -116,56 +107,11 @@ def _labelled_mixes(found: Equilibrium) -> Sequence[ArrayLike]:
     return Labelled(found.row_strategy, (found.row_actions,)), Labelled(found.column_strategy, (found.column_actions,))
 
 
-def _matrix_unit(constraint: ChanceConstraint, law: Distribution) -> tuple[float, str]:
-    """The deviation of a draw that the constraint's matrix stands for, and a note if that needs saying."""
-    own, size, key = constraint.distribution, len(constraint.mean), constraint._spread.key
-    if key == "covariance":
-        return standard_deviation(law, size), ""
-    is_set = _draws(own, np.eye(1, size)[0], 1, np.random.default_rng(0)) is None
-    if law is own or not is_set or own.variance(size) != 1:
-        return 1.0, ""
-    with located(f"under {own.name!r} the {key} stands for the covariance"):
-        unit = standard_deviation(law, size)
-    return unit, "" if unit == 1 else f"the {key} was read as the covariance's, as it is under {own.name!r}"
-
-
-def _count_held(
-    constraint: ChanceConstraint, law: Distribution, unit: float, mix: Array, draws: int, rng: np.random.Generator
-) -> int | None:
-    """With a = mean + FZ, the product a @ mix is mean @ mix + Z @ F'mix."""
-    size, sign, root = len(mix), 1 if constraint.sense == ">=" else -1, constraint._spread.root
-    offsets = constraint.mean - constraint.bound
-    noise = 2 * ROUNDING * (np.abs(offsets) + root.norms) @ mix
-    # Z has an entry for each action. A factor with more columns than that is rotated into as many.
-    loadings, direction = -sign * root.transpose_times(mix) / unit, np.zeros(size)
-    direction[: len(loadings)] = loadings[:size]
-    direction[-1] = math.copysign(math.hypot(*loadings[size - 1 :].tolist()), direction[-1])
-    held, chunk = 0, max(1, _CHUNK_ENTRIES // size)
-    for start in range(0, draws, chunk):
-        losses = _draws(law, direction, min(chunk, draws - start), rng)
-        if losses is None:
-            return None
-        held += int((losses <= sign * (offsets @ mix) + noise).sum())
-    return held
-
-
-def _draws(law: Distribution, direction: Array, count: int, rng: np.random.Generator) -> Array | None:
-    """Draws of Z @ direction. Whole vectors come first, since only they can show that a law is not elliptical."""
-    size = len(direction)
-    if (vectors := law.sample(count, size, rng)) is not None:
-        if np.shape(vectors) != (count, size):
-            raise InvalidGameError(f"distribution {law.name!r} drew the shape {np.shape(vectors)}, not {(count, size)}")
-        return np.asarray(vectors) @ direction
-    marginals = law.sample_marginal(count, size, rng)
-    length = math.copysign(math.hypot(*direction.tolist()), direction.sum())
-    return None if marginals is None else length * np.asarray(marginals)
-
-
 def _frequency(place: tuple[str, str, str, float], held: int | None, draws: int, note: str) -> Frequency:
     from scipy.special import betaincinv
 
     if held is None:
-        return Frequency(*place, note="this law has no sampler; choose a distribution to draw from")
+        return Frequency(*place, note=note)
     tail = (1 - INTERVAL_LEVEL) / 2
     low = float(betaincinv(held, draws - held + 1, tail)) if held else 0.0
     high = float(betaincinv(held + 1, draws - held, 1 - tail)) if held < draws else 1.0

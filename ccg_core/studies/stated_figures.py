@@ -10,19 +10,21 @@ from typing import Any, NoReturn
 
 import numpy as np
 
-from ccg_core.certificate.bounds import ROUND_TRIP, CentredPayoff, Evidence, Measured
-from ccg_core.certificate.cuts import Multipliers
-from ccg_core.certificate.feasibility import ROUNDING
+from ccg_core.certificate.bounds import ROUND_TRIP, Evidence, Measured
+from ccg_core.certificate.centring import CentredPayoff
+from ccg_core.certificate.cuts import DualSolution, directions_behind
 from ccg_core.certificate.record import Certificate, interval_text
 from ccg_core.dispatch.settings import checked_tolerance
 from ccg_core.errors import NotCertifiedError, brief
 from ccg_core.formats.result_files import result_field
-from ccg_core.linalg.arrays import EPSILON, row_norms
+from ccg_core.linalg.arrays import EPSILON, Array
+from ccg_core.linalg.rounding import ROUNDING
+from ccg_core.model.players import PLAYERS
 from ccg_core.reading.values import as_number
 from ccg_core.reductions.to_saddle import ReducedGame, ScaledSet
 from ccg_core.results.constraint_report import (
     ConstraintReport,
-    probability,
+    RowReports,
     readings_up_to_rounding,
     report_constraints,
 )
@@ -45,11 +47,11 @@ def check_figures(reduced: ReducedGame, measured: Measured, data: Mapping[str, A
     proof = replace(
         measured.certificate, tolerance=checked_tolerance(stated.get("tolerance", measured.certificate.tolerance))
     )
-    for player, evidence, sign in (("row", measured.row, 1), ("column", measured.column, -1)):
+    for player in PLAYERS:
         labels, actions = data.get(f"{player}_actions"), reduced.game.actions(player)
         if labels is not None and labels != list(actions):
             _refuse(f"the {player} actions", labels, list(actions))
-        _check_reports(reduced, player, evidence, sign, proof, data)
+        _check_reports(reduced, player, measured.evidence[player], proof, data)
 
 
 def _check_bounds(measured: Measured, value: float, stated: Mapping[str, Any]) -> None:
@@ -81,7 +83,7 @@ def _check_certificate(reduced: ReducedGame, measured: Measured, stated: Mapping
         _refuse("the violation", stated["violation"], proof.violation)
     if "scale" in stated:
         # A value midway between two payoffs may have had either as its centre.
-        x, y = measured.row.standing.mix, measured.column.standing.mix
+        x, y = (own.standing.mix for own in measured.evidence)
         centres = {reduced.levels.nearest(measured.value + shift * proof.tolerance * proof.scale) for shift in (-1, 1)}
         scales = [proof.scale, *(CentredPayoff(reduced, x, y, centre).scale for centre in centres)]
         if not any(math.isclose(as_number(stated["scale"], "scale"), scale, rel_tol=_AGREEMENT) for scale in scales):
@@ -105,56 +107,79 @@ def _gist(caveats: Sequence[Any]) -> set[str]:
 
 
 def _check_reports(
-    reduced: ReducedGame, player: str, evidence: Evidence, sign: int, proof: Certificate, data: Mapping[str, Any]
+    reduced: ReducedGame, player: str, evidence: Evidence, proof: Certificate, data: Mapping[str, Any]
 ) -> None:
-    constraints, side, standing = reduced.game.constraints(player), reduced.side(player), evidence.standing
+    constraints, side, standing = reduced.game.constraints(player), reduced.sides[player], evidence.standing
     # Whether a constraint binds is a judgement, which may go either way near its threshold.
     reports, lax_reports = (
         report_constraints(
-            constraints, side, evidence, sign, replace(proof, tolerance=t * proof.tolerance, scale=proof.scale / t)
+            reduced, player, evidence, replace(proof, tolerance=t * proof.tolerance, scale=proof.scale / t)
         )
         for t in (0.5, 2)
     )
     units = np.abs(side.units)
     terms = units * (side.set.magnitudes @ standing.mix)
-    factor_margins, readings = side.set.margins(standing.mix), readings_up_to_rounding(side, standing)
-    _check_multipliers(side, player, evidence.multipliers, reports)
+    factor_margins, (met, *readings) = side.set.margins(standing.mix), readings_up_to_rounding(side, standing)
+    stated_reports = data[f"{player}_constraints"]
+    _check_multipliers(side, player, evidence.dual, reports, stated_reports)
 
-    for k, (report, stated) in enumerate(zip(reports, data[f"{player}_constraints"], strict=True)):
+    for k, (report, stated, rows) in enumerate(zip(reports, stated_reports, side.rows_of, strict=True)):
         slacks, chances, binding = [report.slack], [report.probability], [report.binding, lax_reports[k].binding]
         # Near 1 it is the risk that must agree.
         within = min(_PROBABILITY_AGREEMENT, 1e-4 * (1 - (report.probability or 0))) + 2 * EPSILON
         if "caveats" not in data["certificate"]:
             within = _PROBABILITY_AGREEMENT_IGNORING_ROUNDING
-            slacks.append(units[k] * factor_margins[k])
-            chances += [probability(constraints[k], *reading) for reading in readings[k : k + 1] if reading]
-            binding += [True, False] if factor_margins[k] ** 2 <= 2 * proof.tolerance else []
+            slacks.append((units * factor_margins)[rows].min())
+            chances += [constraints[k]._probability(*(each[rows] for each in readings))] if met[rows].all() else []
+            binding += [True, False] if factor_margins[rows].min() ** 2 <= 2 * proof.tolerance else []
+        prices = np.abs(report.rows.shadow_prices).sum() if report.rows else 0.0
         agreements = {
             "name": stated.get("name") == report.name,
             "confidence": stated.get("confidence") == report.confidence,
-            "slack": _near(stated.get("slack"), slacks, _AGREEMENT * terms[k]),
+            "slack": _near(stated.get("slack"), slacks, _AGREEMENT * terms[rows[standing.slacks[rows].argmin()]]),
             "probability": _near(stated.get("probability"), chances, within),
             "binding": isinstance(stated.get("binding"), bool) and stated["binding"] in binding,
+            "shadow_price": not report.rows
+            or _near(stated["shadow_price"], [report.shadow_price], _AGREEMENT * prices),
         }
+        whose = f"the {player} player's {report.name!r}"
         for key, agrees in agreements.items():
             if key in stated and not agrees:
-                _refuse(f"{key!r} of the {player} player's {report.name!r}", stated[key], getattr(report, key))
+                _refuse(f"{key!r} of {whose}", stated[key], getattr(report, key))
+        if "rows" in stated:
+            _check_rows(whose, stated["rows"], report.rows, lax_reports[k].rows, terms[rows])
+
+
+def _check_rows(whose: str, stated: Any, rows: RowReports | None, lax_rows: RowReports | None, terms: Array) -> None:
+    if rows is None or lax_rows is None:
+        _refuse(f"the rows of {whose}", stated, None)
+    figures = {key: list(values) if isinstance(values := result_field(stated, key), list) else [] for key in vars(rows)}
+    for key, values in figures.items():
+        if len(values) != len(rows.names):
+            _refuse(f"{key!r} of {whose}", values, rows.to_dict()[key])
+    for i, (name, slack, binds) in enumerate(zip(figures["names"], figures["slacks"], figures["binding"], strict=True)):
+        if name != rows.names[i]:
+            _refuse(f"a row of {whose}", name, rows.names[i])
+        if not _near(slack, [rows.slacks[i]], _AGREEMENT * terms[i]):
+            _refuse(f"the slack of {name} in {whose}", slack, float(rows.slacks[i]))
+        if not isinstance(binds, bool) or binds not in (rows.binding[i], lax_rows.binding[i]):
+            _refuse(f"'binding' of {name} in {whose}", binds, bool(rows.binding[i]))
 
 
 def _check_multipliers(
-    side: ScaledSet, player: str, multipliers: Multipliers, reports: Sequence[ConstraintReport]
+    side: ScaledSet, player: str, dual: DualSolution, reports: Sequence[ConstraintReport], stated: Sequence[Any]
 ) -> None:
     """The proof would survive a false price or shift that it had to cut back, if that constraint is loose."""
-    strategies, (prices, shifts) = side.set, multipliers.statement()
-    scaled_shifts = shifts / side.units[:, None]
-    directions = strategies.spread.tails_behind(scaled_shifts)
-    directions /= np.maximum(row_norms(directions), 1.0)[:, None]
-    errors = np.abs(strategies.spread.pulls(directions) - scaled_shifts)
-    for k, report in enumerate(reports):
+    strategies, (prices, shifts) = side.set, dual.statement()
+    errors = np.abs(strategies.spread.pulls(directions_behind(side, shifts)) - shifts / side.units[: len(shifts), None])
+    allowed = errors <= _SHIFT_AGREEMENT * strategies.vertex_spreads
+    wrong_sign = (prices * side.units > 0) & ~strategies.equality
+    for report, own, rows in zip(reports, stated, side.rows_of, strict=True):
         whose = f"The result gives the {player} player's {report.name!r}"
-        if prices[k] * side.units[k] > 0 and not strategies.equality[k]:
-            raise NotCertifiedError(f"{whose} a shadow price of the wrong sign, {report.shadow_price:.6g}.")
-        if not (errors[k] <= _SHIFT_AGREEMENT * strategies.vertex_spreads[k]).all():
+        if wrong_sign[rows].any():
+            price = report.rows.shadow_prices[wrong_sign[rows]][0] if report.rows else report.shadow_price
+            raise NotCertifiedError(f"{whose} a shadow price of the wrong sign, {price:.6g}.")
+        if not (allowed[rows[0]].all() if rows[0] < len(shifts) else not np.any(own["adverse_shift"])):
             raise NotCertifiedError(f"{whose} an adverse shift that its matrix and safety factor do not allow.")
 
 

@@ -10,8 +10,10 @@ from functools import partial
 
 from ccg_core.dispatch.settings import DEFAULT_TOLERANCE, Settings
 from ccg_core.errors import InvalidGameError, brief, unknown
-from ccg_core.model.constraints import ChanceConstraint, Law, display_name
-from ccg_core.model.game import PLAYERS, Game, require_game
+from ccg_core.model.constraints import display_name
+from ccg_core.model.constraints.base import Law
+from ccg_core.model.game import Game, require_game
+from ccg_core.model.players import PLAYERS
 from ccg_core.plugins.backend import Backend
 from ccg_core.plugins.distribution import Distribution
 from ccg_core.plugins.registry import current_registry
@@ -62,7 +64,7 @@ class SweepPlan:
         listed = list(values) if isinstance(values, Iterable) and not isinstance(values, str) else [values]
         levels = as_array(listed, parameter, 1).tolist()
         targets = _targets(require_game(game), parameter, player, constraint)
-        chance = [(p, i) for p, i in targets if isinstance(game.constraints(p)[i], ChanceConstraint)]
+        chance = [(p, i) for p, i in targets if game.constraints(p)[i]._confidence]
 
         self._points: list[tuple[Game, float, str | None]] = []
         for law in _laws(distributions):
@@ -115,7 +117,7 @@ def _targets(game: Game, parameter: str, player: str | None, name: str | None) -
     targets = [
         (p, i)
         for (p, i), own in names.items()
-        if name in (None, own) and (parameter == "bound" or isinstance(game.constraints(p)[i], ChanceConstraint))
+        if name in (None, own) and (parameter == "bound" or game.constraints(p)[i]._confidence)
     ]
     if not targets:
         raise InvalidGameError(f"no constraint chosen has a {parameter} to sweep")

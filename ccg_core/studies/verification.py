@@ -9,7 +9,7 @@ from typing import Any
 import numpy as np
 
 from ccg_core.certificate.bounds import Evidence, Measured, measure
-from ccg_core.certificate.cuts import Multipliers
+from ccg_core.certificate.cuts import DualSolution
 from ccg_core.certificate.feasibility import standing_of
 from ccg_core.certificate.record import Certificate
 from ccg_core.dispatch.settings import checked_tolerance
@@ -17,9 +17,11 @@ from ccg_core.errors import InvalidGameError, NotCertifiedError, brief, located
 from ccg_core.formats.disk import PathLike
 from ccg_core.formats.documents.reading import require_version
 from ccg_core.formats.result_files import read_result, result_field
+from ccg_core.linalg.arrays import Array
 from ccg_core.model.game import Game, require_game
+from ccg_core.model.players import Pair, sign_of
 from ccg_core.reading.values import as_array, as_number
-from ccg_core.reductions.to_saddle import ReducedGame, ScaledSet, reduce_game
+from ccg_core.reductions.to_saddle import ReducedGame, reduce_game
 from ccg_core.results.equilibrium import RESULT_VERSION, Equilibrium
 from ccg_core.studies.stated_figures import check_figures
 
@@ -47,34 +49,43 @@ def proof_from(reduced: ReducedGame, data: Mapping[str, Any], tolerance: float |
     require_version(data.get("version", RESULT_VERSION), RESULT_VERSION)
     recorded = result_field(data, "certificate")
     tolerance = checked_tolerance(result_field(recorded, "tolerance") if tolerance is None else tolerance)
-    row, column = _evidence(data, "row", reduced.row, 1), _evidence(data, "column", reduced.column, -1)
-    measured = measure(reduced, row, column, tolerance)
+    measured = measure(reduced, Pair.of(lambda player: _evidence(reduced, data, player)), tolerance)
     if not measured.certificate.certified:
         raise NotCertifiedError(f"The result does not hold for this game: {measured.certificate.shortcoming}.")
     return measured
 
 
-def _evidence(data: Mapping[str, Any], player: str, side: ScaledSet, sign: int) -> Evidence:
+def _evidence(reduced: ReducedGame, data: Mapping[str, Any], player: str) -> Evidence:
     """The player's mix and multipliers. This undoes `report_constraints`."""
+    side, count = reduced.sides[player], len(reduced.game.constraints(player))
     strategies = side.set
     mix = as_array(result_field(data, f"{player}_strategy"), f"{player}_strategy", 1)
     reports = result_field(data, f"{player}_constraints")
-    if len(mix) != strategies.size or not isinstance(reports, list) or len(reports) != strategies.count:
+    if len(mix) != strategies.size or not isinstance(reports, list) or len(reports) != count:
         raise InvalidGameError(
-            f"it is for another game: here the {player} player has {strategies.size} actions and "
-            f"{strategies.count} constraints"
+            f"it is for another game: here the {player} player has {strategies.size} actions and {count} constraints"
         )
     if mix.min() < 0 or abs(mix.sum() - 1) > 1e-13:
         raise NotCertifiedError(
             f"The result's {player} strategy is not a mix: its weights sum to {mix.sum():.15g}, from {mix.min():g} up."
         )
-    prices, shifts = np.zeros(strategies.count), np.zeros((strategies.count, strategies.size))
-    for k, report in enumerate(reports):
+    prices, shifts = np.zeros(strategies.count), np.zeros((strategies.cones, strategies.size))
+    for k, (report, rows) in enumerate(zip(reports, side.rows_of, strict=True)):
         with located(f"{player}_constraints, entry {k + 1}"):
-            price = result_field(report, "shadow_price")  # a ratio of units, which may pass the limit on input
-            prices[k] = price if isinstance(price, float) and math.isfinite(price) else as_number(price, "shadow_price")
+            prices[rows] = _prices(report, len(rows))
             shift = as_array(result_field(report, "adverse_shift"), "adverse_shift", 1)
             if len(shift) != strategies.size:
                 raise InvalidGameError(f"adverse_shift has {len(shift)} entries, not {strategies.size}")
-        shifts[k] = shift
-    return Evidence(standing_of(side, mix), Multipliers.from_statement(side, sign * prices, shifts))
+        if rows[0] < strategies.cones:
+            shifts[rows[0]] = shift
+    return Evidence(standing_of(side, mix), DualSolution.from_statement(side, sign_of(player) * prices, shifts))
+
+
+def _prices(report: Any, rows: int) -> Array | float:
+    price = result_field(report, "shadow_price")  # a ratio of units, which may pass the limit on input
+    if rows == 1 and "rows" not in report:
+        return price if isinstance(price, float) and math.isfinite(price) else as_number(price, "shadow_price")
+    prices = as_array(result_field(result_field(report, "rows"), "shadow_prices"), "shadow_prices", 1)
+    if len(prices) != rows:
+        raise InvalidGameError(f"it is for another game: here the constraint has {rows} rows, not {len(prices)}")
+    return prices

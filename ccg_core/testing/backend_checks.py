@@ -11,13 +11,14 @@ from typing import Any
 
 import numpy as np
 
-from ccg_core.dispatch.attempt import Attempt
-from ccg_core.dispatch.caller import Caller
+from ccg_core.dispatch.attempt import try_backend
 from ccg_core.dispatch.selection import resolve_backend, why_unavailable
 from ccg_core.dispatch.settings import Settings
+from ccg_core.dispatch.solver import Solver
 from ccg_core.errors import brief
 from ccg_core.linalg.arrays import Array
-from ccg_core.model.game import PLAYERS, Game
+from ccg_core.model.game import Game
+from ccg_core.model.players import PLAYERS
 from ccg_core.plugins.backend import Backend, ConicBackend, SaddleBackend
 from ccg_core.problems.conic import ConicProblem
 from ccg_core.problems.saddle import SaddleProblem
@@ -110,7 +111,7 @@ def _in_cone(vector: Array) -> bool:
 
 
 def _run(game: Game, backend: Backend) -> Run:
-    return Attempt(reduce_game(game), Caller(backend, Settings(presolve=False))).run()
+    return try_backend(reduce_game(game), Solver(backend, Settings(presolve=False)))[0]
 
 
 def _game(game: Game, value: float, backend: Backend) -> None:
@@ -127,7 +128,9 @@ def _empty_sets(backend: Backend) -> None:
 
 def _problem_for(backend: Backend, game: Game) -> ConicProblem | SaddleProblem:
     problem = reduce_game(game).problem
-    return problem if isinstance(backend, SaddleBackend) else primal_program(problem).problem
+    return (
+        SaddleProblem.from_structure(problem) if isinstance(backend, SaddleBackend) else primal_program(problem).problem
+    )
 
 
 def _limit(limits: Limits, backend: Any) -> None:

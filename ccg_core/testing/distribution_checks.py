@@ -10,7 +10,7 @@ from itertools import pairwise
 import numpy as np
 
 from ccg_core.linalg.arrays import Array
-from ccg_core.model.constraints import Law
+from ccg_core.model.constraints.base import Law
 from ccg_core.plugins.distribution import Distribution
 from ccg_core.plugins.registry import current_registry
 from ccg_core.testing.checks import Check, NotApplicableError, Suite, expect, run_check

@@ -10,10 +10,11 @@ from hypothesis.extra.numpy import arrays
 from scipy import sparse
 
 from ccg_core import FactorModel, Game, LinearConstraint
-from ccg_core.certificate.cuts import Multipliers, proves_empty
+from ccg_core.certificate.cuts import DualSolution, proves_empty
 from ccg_core.certificate.feasibility import standing_of
 from ccg_core.linalg.exact import ExactVector, square_root
 from ccg_core.linalg.rounding import bounded_product, sum_rounded_down, sum_rounded_up
+from ccg_core.problems.structured import Multipliers
 from ccg_core.reductions.to_saddle import reduce_game
 
 import oracle
@@ -85,7 +86,7 @@ def test_a_constraint_is_proven_exactly_when_it_holds(seed):
         edge = float(limit.bound - limit.lead(mix) + limit.k * oracle.root_above(limit.variance(mix)))
         for steps in (-3000, -30, -1, 0, 1, 30, 3000):
             moved = constraint.replace(bound=edge + steps * np.spacing(abs(edge)))
-            side = reduce_game(game.replace(row_constraints=[moved])).row
+            side = reduce_game(game.replace(row_constraints=[moved])).sides.row
             standing, holds = standing_of(side, x), oracle.is_feasible([moved], x)
             assert standing.proven[0] == holds or (holds and side.variances[0].indefiniteness)
             assert (standing.slacks[0] >= 0) == holds
@@ -98,18 +99,20 @@ def test_a_cut_admits_a_mix_on_the_boundary(seed):
     for constraint in game.row_constraints:
         limit, mix = oracle.Limit(constraint), oracle.mix_of(x)
         edge = float(limit.bound - limit.lead(mix) + limit.k * oracle.root_above(limit.variance(mix)))
-        side = reduce_game(game.replace(row_constraints=[constraint.replace(bound=np.nextafter(edge, np.inf))])).row
-        tail = side.set.spread.tails(x)[0]
-        multipliers = Multipliers(side, 7 * np.append(1, -tail / (np.linalg.norm(tail) or 1))[None])
+        side = reduce_game(
+            game.replace(row_constraints=[constraint.replace(bound=np.nextafter(edge, np.inf))])
+        ).sides.row
+        tail = side.set.spread.tails(x)
+        multipliers = DualSolution(side, Multipliers(np.ones(1), -tail / (np.linalg.norm(tail) or 1)) * 7)
         for cut in (multipliers.cut(), multipliers.cut(exactly=True)):
             assert 0 <= (oracle.exact(cut.coefficients) + oracle.exact(cut.errors)) @ mix < 1e-9
 
 
 def test_a_ray_proves_nothing_unless_every_action_fails():
     caps = [LinearConstraint(coefficients=row, sense="<=", bound=0.4) for row in np.eye(2)]
-    side = reduce_game(Game(PAYOFF, caps)).row
+    side = reduce_game(Game(PAYOFF, caps)).sides.row
     rays = {(1, 1): True, (1e300, 1e300): True, (1, 0): False, (0, 0): False, (-1, -1): False, (np.inf, 1): False}
-    assert {ray: proves_empty(side, np.array(ray, dtype=float)[:, None]) for ray in rays} == rays
+    assert {ray: proves_empty(side, Multipliers(np.array(ray, dtype=float), np.zeros((0, 0)))) for ray in rays} == rays
 
 
 @pytest.mark.parametrize("unit", [1e-30, 1, 1e30])
@@ -125,12 +128,14 @@ def test_the_drift_reaches_the_one_mix_that_meets_the_equalities(mix, closeness,
     ]
     second = (Fraction(rows[1][1]) - Fraction(1, 2)) / (Fraction(1 + closeness) - 1)
     distance = abs(np.array([Fraction(1, 2) - second, second, Fraction(1, 2)]) - oracle.exact(mix)).astype(float)
-    drift = standing_of(reduce_game(Game(np.eye(3), limits)).row, np.array(mix)).drift
+    drift = standing_of(reduce_game(Game(np.eye(3), limits)).sides.row, np.array(mix)).drift
     assert (distance[:2] <= drift[:2]).all()
     assert drift.max() <= 2.1 * distance.max()
 
 
 def test_the_drift_spares_unplayed_actions_where_it_can():
     third = LinearConstraint(coefficients=[1, 0, 5], sense="==", bound=1 / 3)
-    drift = standing_of(reduce_game(Game(np.eye(3), [third])).row, np.array([1 / 3 + 1e-14, 2 / 3 - 1e-14, 0])).drift
+    drift = standing_of(
+        reduce_game(Game(np.eye(3), [third])).sides.row, np.array([1 / 3 + 1e-14, 2 / 3 - 1e-14, 0])
+    ).drift
     assert drift.tolist() == [pytest.approx(2e-14, rel=0.02, abs=0)] * 2 + [0]

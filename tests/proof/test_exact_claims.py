@@ -78,7 +78,9 @@ def test_a_perfect_candidate_still_pays_for_rounding(seed):
     game = Game(np.diag(worths) + offset)
     value = 1 / sum(1 / (Fraction(entry) - Fraction(offset)) for entry in game.payoff.diagonal()) + Fraction(offset)
     for tolerance in (1e-6, 1e-14):
-        proof = judge(reduce_game(game), Candidate(mix, mix, np.zeros((0, 1)), np.zeros((0, 1))), tolerance).certificate
+        proof = judge(
+            reduce_game(game), Candidate(mix, mix, np.zeros((0, 1)), np.zeros((0, 1))).structure, tolerance
+        ).certificate
         assert holds_value(proof, value)
         assert proof.gap < 1e-13
 

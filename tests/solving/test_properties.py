@@ -65,7 +65,7 @@ def test_perturbed_answers_are_rejected_and_their_bounds_stay_true(seed):
     for key in ("row_strategy", "column_strategy", "row_multipliers", "column_multipliers"):
         vector = getattr(run.candidate, key)
         perturbed = replace(run.candidate, **{key: vector + 0.02 * rng.random(vector.shape)})
-        proof = judge(reduce_game(game), perturbed, 1e-6).certificate
+        proof = judge(reduce_game(game), perturbed.structure, 1e-6).certificate
         assert not proof.certified
         assert not proof.feasible or proof.lower - 1e-8 <= run.equilibrium.value <= proof.upper + 1e-8
 

@@ -22,7 +22,7 @@ from ccg_core.model.spread import FactorModel
 from ccg_core.reading.arrays import read_matrix, read_vector
 from ccg_core.reading.fractions import fraction_in
 from ccg_core.reading.labels import Labelled
-from ccg_core.reading.options import TableOptions
+from ccg_core.reading.options import SAMPLE_OPTIONS, TableOptions
 from ccg_core.reading.payoffs import read_payoff
 from ccg_core.reading.samples import read_samples
 from ccg_core.reading.table import Role
@@ -30,7 +30,6 @@ from ccg_core.reading.triangles import read_symmetric
 from ccg_core.reading.values import as_array
 
 _TABLE_KEYS = [field.name for field in dataclasses.fields(TableOptions)]
-SAMPLE_OPTIONS = ("columns", "missing", "drop_incomplete")
 _SPARSE_KEYS = ("shape", "rows", "columns", "values")
 
 
@@ -47,6 +46,9 @@ class MatrixReader:
         self._tables: dict[tuple[Path, TableOptions, str], Labelled] = {}
 
     def payoff(self, value: Any) -> Labelled:
+        if _is_sparse(value):
+            with located("payoff"):
+                value = self._sparse(checked_keys(value, _SPARSE_KEYS))
         return self._file(value, "payoff") if _is_reference(value) else read_payoff(_inline(value, "payoff"))
 
     def samples(self, value: Any, options: dict[str, Any]) -> Labelled:
@@ -61,13 +63,13 @@ class MatrixReader:
             return self._file(value, key)
         return _READERS[key](_inline(value, key), key) if isinstance(value, dict) else _inline(value, key)
 
-    def spread(self, value: Any, key: str, align: Callable[[Any, str], Any]) -> Any:
+    def matrix(self, value: Any, key: str, align: Callable[[Any, str], Any]) -> Any:
         if isinstance(value, dict) and "file" not in value:
             with located(key):
-                if value.keys() & {"loadings", "diagonal"}:
+                if value.keys() & {"loadings", "diagonal"} and key != "matrix":
                     parts = checked_keys(value, ("loadings", "diagonal"))
                     return FactorModel(*(align(self.array(parts[k], k), k) for k in ("loadings", "diagonal")))
-                if any(isinstance(value.get(part), list) for part in _SPARSE_KEYS):
+                if _is_sparse(value):
                     return self._sparse(checked_keys(value, _SPARSE_KEYS, ("file", "loadings")))
         return align(self.array(value, key), key)
 
@@ -117,9 +119,9 @@ class MatrixReader:
 
 
 _READERS: dict[str, Callable[[Any, str], Labelled]] = {
-    **dict.fromkeys(("mean", "coefficients", "deviations", "diagonal"), read_vector),
+    **dict.fromkeys(("mean", "coefficients", "deviations", "diagonal", "lower", "upper", "bounds"), read_vector),
     **dict.fromkeys(("covariance", "scale", "correlation"), read_symmetric),
-    **dict.fromkeys(("factor", "loadings"), read_matrix),
+    **dict.fromkeys(("factor", "loadings", "matrix"), read_matrix),
 }
 
 
@@ -132,11 +134,16 @@ def _parsed(data: bytes, suffix: str, options: TableOptions, key: str) -> Labell
     return _READERS[key](read_table(data, suffix, options, role), key)
 
 
+def _is_sparse(value: Any) -> bool:
+    keys = value.keys() if isinstance(value, dict) else ()
+    return "file" not in keys and any(isinstance(value[key], list) for key in _SPARSE_KEYS if key in keys)
+
+
 def _is_reference(value: Any) -> bool:
     """A mapping from actions to numbers holds no text but fractions."""
     if isinstance(value, dict):
         return any(isinstance(item, str) and fraction_in(item) is None for item in value.values())
-    return isinstance(value, str)
+    return isinstance(with_fractions(value) if isinstance(value, str) else None, str)
 
 
 def with_fractions(value: Any) -> Any:

@@ -2,20 +2,25 @@
 
 from __future__ import annotations
 
+from collections.abc import Sequence
+from dataclasses import dataclass
 from typing import Any
 
-from ccg_core.errors import InvalidGameError, brief, located
+from ccg_core.errors import InvalidGameError, brief, located, unknown
 from ccg_core.formats.documents import NEWEST_VERSION
 from ccg_core.formats.documents.keys import checked_keys
-from ccg_core.formats.documents.matrices import SAMPLE_OPTIONS, MatrixReader, with_fractions
-from ccg_core.model.constraints import ChanceConstraint, Constraint, LinearConstraint, place_of
-from ccg_core.model.game import PLAYERS, Game
+from ccg_core.formats.documents.matrices import MatrixReader, with_fractions
+from ccg_core.model.constraints import KINDS, Constraint, place_of
+from ccg_core.model.game import Game
+from ccg_core.model.moments import SPREADS
+from ccg_core.model.players import PLAYERS
 from ccg_core.reading.labels import Labelled, Labels, as_labels, names
+from ccg_core.reading.options import SAMPLE_OPTIONS
 from ccg_core.reading.rules import Rule
-from ccg_core.reading.values import as_text
 
-_SPREADS = ("covariance", "scale", "factor", "deviations", "correlation")
-_CHANCE = ("sense", "bound", "confidence")
+_KIND_OF_KEY = {"lower": "bounds", "upper": "bounds", "matrix": "system"}
+# The axis of a table that runs over the actions, unless all do.
+_ACTION_AXES = {"samples": [1], "matrix": [1], "factor": [0], "loadings": [0]}
 
 
 def game_from(document: Any, reader: MatrixReader) -> Game:
@@ -64,7 +69,7 @@ class _Actions:
     def align(self, value: Any, key: str) -> Any:
         if not isinstance(value, Labelled):
             return value
-        axes = [1] if key == "samples" else range(len(value.axes))
+        axes = _ACTION_AXES.get(key, range(len(value.axes)))
         own = value.axes[axes[0]]
         for axis in axes:
             value = value.aligned(axis, self._labels, key, "the actions")
@@ -79,29 +84,42 @@ class _Actions:
 
 
 def _constraint(entry: Any, reader: MatrixReader, actions: _Actions) -> Constraint:
-    present = entry.keys() if isinstance(entry, dict) else ()
-    if "coefficients" in present:
-        keys = _keys(entry, ("coefficients", "sense", "bound"), ("name",))
-        coefficients = actions.align(reader.array(keys["coefficients"], "coefficients"), "coefficients")
-        return LinearConstraint(**keys | {"coefficients": coefficients})
-    if "samples" in present and "mean" not in present:
-        keys = _keys(entry, ("samples", *_CHANCE), ("name", "distribution", "shrinkage", "fit", *SAMPLE_OPTIONS))
-        name = keys.pop("name", None)  # the place is named already
+    """Without `kind`, it is a linear constraint if it has coefficients, and a chance constraint if not."""
+    fields = _Entry(entry, reader, actions)
+    kind = entry["kind"] if fields.has("kind") else "linear" if fields.has("coefficients") else "chance"
+    if not isinstance(kind, str) or kind not in KINDS:
+        raise InvalidGameError(unknown("kind", kind, KINDS))
+    return KINDS[kind]._read(fields)
+
+
+@dataclass(frozen=True)
+class _Entry:
+    """See EntryReader."""
+
+    entry: Any
+    reader: MatrixReader
+    actions: _Actions
+
+    def has(self, key: str) -> bool:
+        return isinstance(self.entry, dict) and key in self.entry
+
+    def keys(self, required: Sequence[str], optional: Sequence[str]) -> dict[str, Any]:
+        if isinstance(self.entry, dict) and not self.has("kind") and (meant := self.entry.keys() & _KIND_OF_KEY.keys()):
+            raise InvalidGameError(f"the key {min(meant)!r} needs `kind: {_KIND_OF_KEY[min(meant)]}` beside it")
+        keys = checked_keys(self.entry, required, ("name", "kind", *optional))
         options = {key: keys.pop(key) for key in SAMPLE_OPTIONS if key in keys}
-        samples = actions.align(reader.samples(keys["samples"], options), "samples")
-        return ChanceConstraint.from_samples(**keys | {"samples": samples})._copy(name=as_text(name, "name"))
-    keys = _keys(entry, ("mean", *_CHANCE), ("name", "distribution", "samples", "coefficients", "repair", *_SPREADS))
-    keys["mean"] = actions.align(reader.array(keys["mean"], "mean"), "mean")
-    keys |= {key: reader.spread(keys[key], key, actions.align) for key in _SPREADS if key in keys}
-    if "samples" in keys:
-        # Kept samples in a plain list were saved by `save_game`, and have been judged once.
-        kept = keys["samples"]
-        keys["samples"] = actions.align(
-            reader.samples(kept, {} if isinstance(kept, str | dict) else {"missing": ()}), "samples"
-        )
-    return ChanceConstraint(**keys)
+        return {key: self._value(key, keys[key], options) for key in ("name", *required, *optional) if key in keys}
 
-
-def _keys(entry: Any, required: tuple[str, ...], optional: tuple[str, ...]) -> dict[str, Any]:
-    keys = checked_keys(entry, required, optional)
-    return keys | {key: with_fractions(keys[key]) for key in ("bound", "confidence") if key in keys}
+    def _value(self, key: str, value: Any, options: dict[str, Any]) -> Any:
+        align = self.actions.align
+        if key == "samples":
+            # Beside a mean, samples in a plain list were saved by `save_game`, and have been judged once.
+            saved = self.has("mean") and not isinstance(value, str | dict)
+            return align(self.reader.samples(value, {"missing": ()} if saved else options), key)
+        if key in (*SPREADS, "correlation", "matrix"):
+            return self.reader.matrix(value, key, align)
+        if key in ("mean", "coefficients", "lower", "upper"):
+            return align(self.reader.array(value, key), key)
+        if key == "bounds":
+            return self.reader.array(value, key)
+        return with_fractions(value) if key in ("bound", "confidence") else value

@@ -1,104 +1,46 @@
-"""Chance constraints and deterministic ones.
-
-A constraint copies and checks its data when it is built. It keeps any fault for the Game to raise, since
-only the Game can say which player's constraint it is.
-"""
+"""A row with random coefficients, which must hold with a given probability."""
 
 from __future__ import annotations
 
-from collections.abc import Mapping, Sequence
+from collections.abc import Sequence
 from contextlib import nullcontext
-from typing import TYPE_CHECKING, Any, Self, TypeAlias
+from typing import Any, Self
 
 import numpy as np
 from numpy.typing import ArrayLike
 from scipy.linalg import blas
 
-from ccg_core.errors import InvalidGameError, brief, current_place, located, remarks_on
+from ccg_core.errors import InvalidGameError, brief, located
 from ccg_core.linalg.arrays import Array, Indices, Sparse, frozen
+from ccg_core.model.constraints.base import (
+    SENSES,
+    Cone,
+    Constraint,
+    Description,
+    Draws,
+    EntryReader,
+    Law,
+    by_action,
+    checked_sense,
+)
+from ccg_core.model.drawing import count_held
 from ccg_core.model.estimation import estimate
-from ccg_core.model.immutable import Immutable
-from ccg_core.model.moments import read_moments
+from ccg_core.model.moments import SPREADS, read_moments
 from ccg_core.model.safety import safety_factor, standard_deviation
+from ccg_core.model.saved_laws import law_document
 from ccg_core.model.spread import Matrix, Spread
 from ccg_core.plugins.distribution import Distribution
 from ccg_core.plugins.registry import current_registry
+from ccg_core.plugins.specs import distribution_label
 from ccg_core.reading.arrays import read_mix, read_vector
 from ccg_core.reading.labels import Labelled, Labels, is_shuffled_index, names
-from ccg_core.reading.options import TableOptions
+from ccg_core.reading.options import SAMPLE_OPTIONS, TableOptions
 from ccg_core.reading.rules import Rule
 from ccg_core.reading.samples import read_samples
 from ccg_core.reading.values import as_number, as_text
 
-Law: TypeAlias = str | Mapping[str, Any] | Distribution
 
-_MEANT = {">": ">=", "=>": ">=", "≥": ">=", "ge": ">=", "<": "<=", "=<": "<=", "≤": "<=", "le": "<=", "=": "=="}
-
-
-class _Checked(Immutable):
-    name: str | None = None
-    sense: str
-    bound: float
-    _labels: Labels | None = None
-    _borrowed_labels = False  # from a game, in which case they do not follow it into another
-    _labelled_part = "mean"  # the part that a message about the labels names
-    _unlabelled: tuple[str, ...] = ()  # the parts that were only assumed to follow the labels
-    _fault: str | None = None
-    _game_orders: set[Labels]  # the actions of the games that it or its copies were put in; no part of its value
-
-    def _set_shared(self, name: object, sense: object, bound: object, senses: tuple[str, ...]) -> None:
-        self._set(name=as_text(name, "name"), _game_orders=set())
-        if not isinstance(sense, str) or sense not in senses:
-            meant = _MEANT.get(str(sense).strip().lower())
-            advice = f"; did you mean {meant!r}?" if meant in senses else ""
-            raise InvalidGameError(f"sense must be {' or '.join(map(repr, senses))}, not {brief(sense)}{advice}")
-        self._set(sense=sense, bound=as_number(bound, "bound"))
-
-    def _require_valid(self) -> None:
-        if self._fault is not None:
-            raise InvalidGameError(self._fault)
-
-    if not TYPE_CHECKING:  # type checkers would take every misspelt attribute as valid
-
-        def __getattr__(self, name):
-            # A faulty constraint lacks some attributes: say why.
-            if not name.startswith("_"):
-                self._require_valid()
-            raise AttributeError(f"{type(self).__name__!r} object has no attribute {name!r}")
-
-    def __repr__(self) -> str:
-        named = f" {self.name!r}" if self.name else ""
-        state = f"invalid: {self._fault}" if self._fault else self._statement()
-        return f"<{type(self).__name__}{named}: {state}>"
-
-    def _statement(self) -> str:
-        return f"a'x {self.sense} {self.bound:g}"
-
-
-class LinearConstraint(_Checked):
-    """coefficients @ x (sense) bound, with sense ">=", "<=" or "=="."""
-
-    _keys = ("name", "sense", "bound", "coefficients")
-    _labelled_part = "coefficients"
-    coefficients: Array
-
-    def __init__(self, *, coefficients: ArrayLike, sense: str, bound: float, name: str | None = None) -> None:
-        try:
-            self._set_shared(name, sense, bound, (">=", "<=", "=="))
-            given = read_vector(coefficients, "coefficients")
-            self._set(coefficients=given.values, _labels=given.axes[0])
-        except InvalidGameError as error:
-            self._set(_fault=str(error))
-
-    def replace(self, *, bound: float) -> Self:
-        """A copy with another bound."""
-        return self._copy(bound=as_number(bound, "bound"))
-
-    def _reordered(self, order: Indices, labels: Labels) -> Self:
-        return self._copy(coefficients=frozen(self.coefficients[order]), _labels=labels, _game_orders={labels})
-
-
-class ChanceConstraint(_Checked):
+class ChanceConstraint(Constraint):
     """P(a @ x (sense) bound) >= confidence, for random coefficients a with this mean and law.
 
     Give exactly one of `covariance`, `scale`, `factor` and `deviations`. The first two may be dense, sparse, a flat
@@ -109,10 +51,14 @@ class ChanceConstraint(_Checked):
     `samples`, a row for each observation of a, serve only `breach_rate`; `from_samples` estimates from them.
     """
 
+    kind = "chance"
     _keys = (
         *("name", "sense", "bound", "confidence", "distribution", "safety_factor"),
         *("mean", "covariance", "scale", "factor", "deviations", "correlation", "samples"),
     )
+    _labelled_part = "mean"
+    sense: str
+    bound: float
     mean: Array
     confidence: float
     distribution: Distribution
@@ -120,6 +66,10 @@ class ChanceConstraint(_Checked):
     samples: Array | None = None
     _spread: Spread
     _law_deviation: float  # the given matrix's deviations over the scale matrix's
+    # For `breach_rate`, and no part of its value: the actions of the games that it or its copies were put in, and
+    # whether its labels are only those of the game that holds it.
+    _game_orders: set[Labels]
+    _borrowed_labels = False
 
     def __init__(
         self,
@@ -138,17 +88,14 @@ class ChanceConstraint(_Checked):
         name: str | None = None,
         samples: ArrayLike | None = None,
     ) -> None:
-        try:
-            self._set_shared(name, sense, bound, (">=", "<="))
+        with self._building(name):
+            self._set(sense=checked_sense(sense, (">=", "<=")), bound=as_number(bound, "bound"), _game_orders=set())
             given = {"mean": mean, "covariance": covariance, "scale": scale, "factor": factor}
             given |= {"deviations": deviations, "correlation": correlation, "samples": samples}
-            with remarks_on(f"constraint {brief(name)}" if name and not current_place() else ""):
-                moments = read_moments(given, repair=repair)
-            self._set(mean=moments.mean, samples=moments.samples, _spread=moments.spread)
+            moments = read_moments(given, repair=repair)
+            self._set(mean=moments.mean, samples=moments.samples, _spread=moments.spread, _size=len(moments.mean))
             self._set(_labels=moments.labels, _unlabelled=moments.unlabelled)
             self._set_law(distribution, confidence)
-        except InvalidGameError as error:
-            self._set(_fault=str(error))
 
     @classmethod
     def from_samples(
@@ -250,11 +197,6 @@ class ChanceConstraint(_Checked):
             )
         return other
 
-    def _deviation_at(self, mix: Array) -> float:
-        """sqrt(x'Mx) for the matrix M that was given."""
-        root = self._spread.root
-        return float(blas.dnrm2(root.transpose_times(mix))) if root.rank else 0.0
-
     def _given(self, key: str) -> Matrix | None:
         self._require_valid()
         return self._spread.given if self._spread.key == key else None
@@ -268,35 +210,101 @@ class ChanceConstraint(_Checked):
             raise InvalidGameError(f"{self._spread.key} times the safety factor {k:.3g} overflows; change its units")
         self._set(distribution=law, confidence=level, safety_factor=k, _law_deviation=deviation)
 
+    def _rows(self, size: int) -> Sequence[Cone]:
+        return [Cone(self.mean, self.sense, self.bound, self.safety_factor, self._spread.variance)]
+
     def _reordered(self, order: Indices, labels: Labels) -> Self:
+        self._game_orders.add(labels)
         samples = None if self.samples is None else frozen(self.samples[:, order])
-        spread = self._spread.reordered(order)
-        return self._copy(
-            mean=frozen(self.mean[order]),
-            _spread=spread,
-            samples=samples,
-            _labels=labels,
-            _unlabelled=(),
-            _game_orders={labels},
+        parts = {"mean": frozen(self.mean[order]), "_spread": self._spread.reordered(order), "samples": samples}
+        return self._copy(**parts, _labels=labels, _unlabelled=(), _game_orders={labels})
+
+    def _placed(self, actions: Labels | None) -> Self:
+        if own := names(self._labels):
+            self._game_orders.add(own)
+        elif actions and self.samples is not None:
+            return self._copy(_labels=actions, _game_orders={actions}, _borrowed_labels=True)
+        return self
+
+    def _unplaced(self) -> Self:
+        return self._copy(_labels=None, _borrowed_labels=False) if self._borrowed_labels else self
+
+    @property
+    def _confidence(self) -> float:
+        return self.confidence
+
+    def _at_confidence(self, level: float) -> Self:
+        return self.replace(confidence=level)
+
+    def _probability(self, leads: Array, deviations: Array) -> float | None:
+        if not deviations[0]:
+            return float(leads[0] >= 0)
+        threshold = float(leads[0]) / float(deviations[0]) * self._law_deviation
+        try:
+            tail = self.distribution.tail_probability(threshold, len(self.mean))
+            return 1 - float(tail) if tail is not None and 0 <= tail <= 1 else None
+        except Exception:  # a plugin's optional method must not cost the user a certified answer
+            return None
+
+    def _tightening(self, mix: Array) -> float:
+        """By a central difference of the safety factor, or a one-sided one at the end of the law's range."""
+        step = 1e-4 * (min(self.confidence, 1 - self.confidence) or 1e-4)
+
+        def at(level: float) -> ChanceConstraint:
+            try:
+                return self.replace(confidence=level)
+            except InvalidGameError:
+                return self
+
+        low, high, root = at(self.confidence - step), at(self.confidence + step), self._spread.root
+        width = high.confidence - low.confidence
+        slope = (high.safety_factor - low.safety_factor) / width if width else float("inf")
+        deviation = float(blas.dnrm2(root.transpose_times(mix))) if root.rank else 0.0
+        return deviation * slope * (1 if self.sense == ">=" else -1)
+
+    def _draw(self, law: Law | None, mix: Array, draws: int, rng: np.random.Generator) -> Draws:
+        drawn = self.distribution if law is None else current_registry().distribution(law)
+        offsets = (self.mean - self.bound) * (sign := 1 if self.sense == ">=" else -1)
+        return Draws(drawn, *count_held(offsets, sign, self._spread, self.distribution, drawn, mix, draws, rng))
+
+    def _describe(self, actions: Labels) -> Description:
+        law, k = distribution_label(self.distribution), self.safety_factor
+        unit = "standard deviations" if self._spread.key == "covariance" else "units of scale"
+        samples = "" if self.samples is None else f", with {len(self.samples):,} samples"
+        limit = f"{SENSES[self.sense]} {self.bound:.10g}"
+        return Description(
+            f"the mix's random total is {limit}, with probability {self.confidence:.15g} or more.",
+            [
+                f"Law: {law}, with the safety factor {k:.6g}. The mean must be that many {unit} inside the bound.",
+                f"Means: {by_action(actions, self.mean)}",
+                f"{unit.capitalize()}: {by_action(actions, self._spread.root.norms)}",
+                f"Given as: {self._spread.form}{samples}",
+            ],
+            {
+                "sense": self.sense,
+                "bound": self.bound,
+                "confidence": self.confidence,
+                "distribution": law,
+                "safety_factor": k,
+            },
         )
 
-    def _statement(self) -> str:
-        return f"P({super()._statement()}) >= {self.confidence:g}, {self.distribution.name}"
+    def _summary(self) -> str:
+        return f"P(a'x {self.sense} {self.bound:g}) >= {self.confidence:g}, {self.distribution.name}"
 
+    @classmethod
+    def _read(cls, entry: EntryReader) -> Self:
+        shared = ("sense", "bound", "confidence")
+        if entry.has("mean") or not entry.has("samples"):
+            return cls(**entry.keys(("mean", *shared), ("distribution", "samples", "repair", "correlation", *SPREADS)))
+        keys = entry.keys(("samples", *shared), ("distribution", "shrinkage", "fit", *SAMPLE_OPTIONS))
+        name = as_text(keys.pop("name", None), "name")  # a message has its place already
+        return cls.from_samples(**keys)._copy(name=name)
 
-Constraint: TypeAlias = ChanceConstraint | LinearConstraint
-
-
-def expected_coefficients(constraint: Constraint) -> Array:
-    """The mean of a chance constraint, or the coefficients of a linear one."""
-    return constraint.mean if isinstance(constraint, ChanceConstraint) else constraint.coefficients
-
-
-def display_name(constraint: Constraint, index: int) -> str:
-    """The name that results use: the constraint's own, or else its position from 1."""
-    return constraint.name or f"constraint {index + 1}"
-
-
-def place_of(player: str, index: int, name: object) -> str:
-    """How messages refer to a constraint."""
-    return f"{player} player, constraint {index + 1}" + (f" ({brief(name)})" if name else "")
+    def _entry(self) -> tuple[dict[str, Any], int]:
+        spread, law = self._spread, law_document(self.distribution, self.confidence, len(self.mean))
+        keys = {"sense": self.sense, "bound": self.bound, "confidence": self.confidence, "distribution": law}
+        if spread.deviations is None:
+            return {**keys, "mean": self.mean, spread.key: spread.given, "samples": self.samples}, 1
+        parts = {"deviations": spread.deviations, "correlation": spread.correlation}
+        return {**keys, "mean": self.mean, **parts, "samples": self.samples}, 2

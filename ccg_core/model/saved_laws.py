@@ -8,7 +8,6 @@ from functools import partial
 from typing import Any
 
 from ccg_core.errors import InvalidGameError
-from ccg_core.model.constraints import ChanceConstraint
 from ccg_core.plugins.distribution import Distribution
 from ccg_core.plugins.registry import current_registry
 from ccg_core.plugins.specs import distribution_spec, plain_data, same_law
@@ -16,9 +15,8 @@ from ccg_core.plugins.specs import distribution_spec, plain_data, same_law
 _RISKS = (0.25, 0.001)
 
 
-def law_document(constraint: ChanceConstraint) -> Any:
+def law_document(law: Distribution, confidence: float, dimension: int) -> Any:
     """The law's name and parameters, once it is clear that they will give the same law back."""
-    law = constraint.distribution
     try:
         spec = json.loads(json.dumps(distribution_spec(law), allow_nan=False, default=lambda value: value.tolist()))
     except (AttributeError, TypeError, ValueError):
@@ -29,7 +27,7 @@ def law_document(constraint: ChanceConstraint) -> Any:
     if current_registry().distributions.get(law.name) is not type(law):
         raise InvalidGameError(f"distribution {law.name!r} would not load again, since its class is not registered")
     loaded = current_registry().distribution(spec)
-    conduct = partial(_conduct, risks=(1 - constraint.confidence, *_RISKS), dimension=len(constraint.mean))
+    conduct = partial(_conduct, risks=(1 - confidence, *_RISKS), dimension=dimension)
     if not (same_law(law, loaded) and _same_numbers(law, loaded) and conduct(law) == conduct(loaded)):
         raise InvalidGameError(
             f"distribution {law.name!r} would load as another law from the parameters {law.parameters()!r:.80}; "

@@ -1,0 +1,43 @@
+"""The shortest vector that meets some linear equations, of which many may be sparse."""
+
+from __future__ import annotations
+
+import numpy as np
+from scipy import sparse
+from scipy.linalg import lapack
+
+from ccg_core.linalg.arrays import Array
+from ccg_core.linalg.rows import RowMatrix
+
+# Added to the diagonal, so that rows of unit length may repeat or contradict each other.
+DAMPING = 1e-13
+
+
+def row_weights(rows: RowMatrix, targets: Array) -> Array | None:
+    """The u for which u @ rows is that vector, or None if rounding prevents it. The rows have no constants."""
+    dense, stored = rows.dense, rows.stored
+    gram, rest = dense @ dense.T + DAMPING * np.eye(rows.split), targets[: rows.split]
+    if stored is None:
+        return _solve_definite(gram, rest)
+    # Eliminate the sparse rows first. Their own system is diagonal if they are bounds.
+    coupling, own = stored @ dense.T, stored @ stored.T
+    both = np.column_stack([coupling, targets[rows.split :]])
+    if own.nnz == np.count_nonzero(diagonal := own.diagonal()):
+        solved = both / (diagonal + DAMPING)[:, None]
+    else:
+        from scipy.sparse.linalg import splu
+
+        system = sparse.csc_array(own + DAMPING * sparse.eye_array(len(diagonal)))
+        try:
+            solved = splu(system, "MMD_AT_PLUS_A", diag_pivot_thresh=0, options={"SymmetricMode": True}).solve(both)
+        except RuntimeError:
+            return None
+    first = _solve_definite(gram - coupling.T @ solved[:, :-1], rest - coupling.T @ solved[:, -1])
+    return None if first is None else np.concatenate([first, solved[:, -1] - solved[:, :-1] @ first])
+
+
+def _solve_definite(matrix: Array, rhs: Array) -> Array | None:
+    if not len(rhs):
+        return rhs
+    _, solution, failed = lapack.dposv(matrix, rhs)
+    return None if failed else np.asarray(solution)

@@ -1,0 +1,204 @@
+"""What the core asks of every kind of constraint.
+
+A constraint copies and checks its data when it is built. It keeps any fault for the Game to raise, since
+only the Game can say which player's constraint it is.
+"""
+
+from __future__ import annotations
+
+from abc import ABC, abstractmethod
+from collections.abc import Iterator, Mapping, Sequence
+from contextlib import contextmanager
+from dataclasses import dataclass
+from typing import TYPE_CHECKING, Any, ClassVar, Protocol, Self, TypeAlias
+
+import numpy as np
+
+from ccg_core.errors import InvalidGameError, brief, current_place, remarks_on
+from ccg_core.linalg.arrays import Array, Indices, Sparse
+from ccg_core.linalg.variances import Variance
+from ccg_core.model.immutable import Immutable
+from ccg_core.plugins.distribution import Distribution
+from ccg_core.reading.labels import Labels
+from ccg_core.reading.values import as_text
+
+Law: TypeAlias = str | Mapping[str, Any] | Distribution
+
+SENSES = {">=": "at least", "<=": "at most", "==": "exactly"}
+_MEANT = {">": ">=", "=>": ">=", "≥": ">=", "ge": ">=", "<": "<=", "=<": "<=", "≤": "<=", "le": "<=", "=": "=="}
+_MOST_LISTED = 8
+
+
+@dataclass(frozen=True, eq=False)
+class Cone:
+    """mean @ x is on the right side of `bound` by at least safety * sqrt(x'Mx)."""
+
+    mean: Array
+    sense: str
+    bound: float
+    safety: float
+    variance: Variance
+
+
+@dataclass(frozen=True, eq=False)
+class LinearRows:
+    """matrix @ x (sense) bounds, with a dense or CSR matrix."""
+
+    matrix: Array | Sparse
+    sense: str
+    bounds: Array
+
+
+@dataclass(frozen=True)
+class Description:
+    """A constraint in words, and the figures that JSON gives beside them."""
+
+    statement: str
+    details: list[str]
+    figures: dict[str, Any]
+
+
+@dataclass(frozen=True)
+class Draws:
+    """How many draws from a law met a constraint; None if the law cannot be drawn from."""
+
+    law: Distribution
+    held: int | None
+    note: str = ""
+
+
+class EntryReader(Protocol):
+    """Reads one constraint's entry in a game file. Whatever has labels comes back in the order of the actions."""
+
+    def has(self, key: str) -> bool: ...
+
+    def keys(self, required: Sequence[str], optional: Sequence[str]) -> dict[str, Any]:
+        """The entry's keys with their values, as the constructor takes them. `name` is always allowed."""
+
+
+class Constraint(Immutable, ABC):
+    """The core maps each constraint to its rows, and asks it for everything else that depends on its kind."""
+
+    kind: ClassVar[str]
+    name: str | None = None
+    _size: int | None = None  # the number of actions, unless it suits any
+    _labels: Labels | None = None
+    _labelled_part = ""  # the part that a message about the labels names
+    _unlabelled: tuple[str, ...] = ()  # the parts that were only assumed to follow the labels
+    _fault: str | None = None
+
+    @abstractmethod
+    def _rows(self, size: int) -> Sequence[Cone | LinearRows]:
+        """What it demands of a mix of `size` actions."""
+
+    @abstractmethod
+    def _reordered(self, order: Indices, labels: Labels) -> Self:
+        """A copy with its actions in another order."""
+
+    @abstractmethod
+    def _describe(self, actions: Labels) -> Description: ...
+
+    @abstractmethod
+    def _summary(self) -> str:
+        """For its repr."""
+
+    @classmethod
+    @abstractmethod
+    def _read(cls, entry: EntryReader) -> Self: ...
+
+    @abstractmethod
+    def _entry(self) -> tuple[dict[str, Any], int]:
+        """Its part of the game file, with arrays left as they are, and the oldest format version that can hold it."""
+
+    @abstractmethod
+    def replace(self, *, bound: float) -> Self:
+        """A copy with another bound."""
+
+    def _row_names(self, actions: Labels) -> Labels | None:
+        """What results call its rows; None if it is reported as one whole."""
+        return None
+
+    def _placed(self, actions: Labels | None) -> Self:
+        """The constraint as a game with these actions holds it, once it is in their order."""
+        return self
+
+    def _unplaced(self) -> Self:
+        """Without what `_placed` added."""
+        return self
+
+    # The rest concerns chance. The defaults are those of a constraint that leaves nothing to it.
+
+    @property
+    def _confidence(self) -> float | None:
+        """If it has one, `replace` also takes `confidence` and `distribution`."""
+        return None
+
+    def _at_confidence(self, level: float) -> Self:
+        return self
+
+    def _probability(self, leads: Array, deviations: Array) -> float | None:
+        """That it holds, from how far each row's mean is on the right side of its bound, and each row's deviation."""
+        return float(leads.min() >= 0)
+
+    def _tightening(self, mix: Array) -> float | None:
+        """The rise of its bound that would have the effect of a unit rise in its confidence."""
+        return None
+
+    def _draw(self, law: Law | None, mix: Array, draws: int, rng: np.random.Generator) -> Draws | None:
+        return None
+
+    @contextmanager
+    def _building(self, name: object) -> Iterator[None]:
+        """The constructor's work goes inside."""
+        try:
+            self._set(name=name if isinstance(name, str) else None)
+            with remarks_on(f"constraint {brief(name)}" if self.name and not current_place() else ""):
+                yield
+            as_text(name, "name")
+        except InvalidGameError as error:
+            self._set(_fault=str(error))
+
+    def _require_valid(self) -> None:
+        if self._fault is not None:
+            raise InvalidGameError(self._fault)
+
+    if not TYPE_CHECKING:  # type checkers would take every misspelt attribute as valid
+
+        def __getattr__(self, name):
+            # A faulty constraint lacks some attributes: say why.
+            if not name.startswith("_"):
+                self._require_valid()
+            raise AttributeError(f"{type(self).__name__!r} object has no attribute {name!r}")
+
+    def __repr__(self) -> str:
+        named = f" {self.name!r}" if self.name else ""
+        return f"<{type(self).__name__}{named}: {f'invalid: {self._fault}' if self._fault else self._summary()}>"
+
+
+def checked_sense(sense: object, allowed: Sequence[str] = tuple(SENSES)) -> str:
+    if not isinstance(sense, str) or sense not in allowed:
+        meant = _MEANT.get(str(sense).strip().lower())
+        advice = f"; did you mean {meant!r}?" if meant in allowed else ""
+        raise InvalidGameError(f"sense must be {' or '.join(map(repr, allowed))}, not {brief(sense)}{advice}")
+    return sense
+
+
+def by_action(actions: Labels, values: Array) -> str:
+    """For a description."""
+    return listed([f"{action} = {value:.6g}" for action, value in zip(actions, values.tolist(), strict=True)])
+
+
+def listed(items: Sequence[str]) -> str:
+    if len(items) <= _MOST_LISTED + 1:
+        return ", ".join(items)
+    return f"{', '.join(items[: _MOST_LISTED - 1])}, ..., {items[-1]} ({len(items):,} in all)"
+
+
+def display_name(constraint: Constraint, index: int) -> str:
+    """The name that results use: the constraint's own, or else its position from 1."""
+    return constraint.name or f"constraint {index + 1}"
+
+
+def place_of(player: str, index: int, name: object) -> str:
+    """How messages refer to a constraint."""
+    return f"{player} player, constraint {index + 1}" + (f" ({brief(name)})" if name else "")

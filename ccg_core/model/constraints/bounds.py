@@ -1,0 +1,122 @@
+"""Limits on single weights."""
+
+from __future__ import annotations
+
+from collections.abc import Mapping, Sequence
+from typing import Any, Self
+
+import numpy as np
+from numpy.typing import ArrayLike
+from scipy import sparse
+
+from ccg_core.errors import InvalidGameError, current_place, warn
+from ccg_core.linalg.arrays import Array, Indices, frozen
+from ccg_core.model.constraints.base import (
+    SENSES,
+    Constraint,
+    Description,
+    EntryReader,
+    LinearRows,
+    by_action,
+)
+from ccg_core.reading.arrays import read_vector
+from ccg_core.reading.labels import Labelled, Labels, leading_labels
+from ccg_core.reading.values import as_number, unwrapped
+
+_SIDES = {"lower": ">=", "upper": "<="}
+
+
+class ActionBounds(Constraint):
+    """lower <= x <= upper. Each is one number for all actions, or one for each; either may be left out.
+
+    Its rows are the lower bounds in the order of the actions, and then the upper bounds.
+    """
+
+    kind = "bounds"
+    _keys = ("name", "lower", "upper")
+    lower: float | Array | None
+    upper: float | Array | None
+
+    def __init__(
+        self, *, lower: ArrayLike | None = None, upper: ArrayLike | None = None, name: str | None = None
+    ) -> None:
+        with self._building(name):
+            if lower is None and upper is None:
+                raise InvalidGameError("give lower, upper or both")
+            given = {"lower": _limits(lower, "lower"), "upper": _limits(upper, "upper")}
+            vectors = {key: found for key, found in given.items() if isinstance(found, Labelled)}
+            if len(sizes := {len(vector.values) for vector in vectors.values()}) > 1:
+                raise InvalidGameError("lower and upper have different numbers of entries")
+            labels = leading_labels(vector.axes[0] for vector in vectors.values())
+            vectors = {key: vector.aligned(0, labels, key, "those of lower") for key, vector in vectors.items()}
+            self._set(**given | {key: vector.values for key, vector in vectors.items()})
+            unlabelled = tuple(key for key, vector in vectors.items() if vector.axes[0] != labels)
+            self._set(_size=next(iter(sizes), None), _labels=labels, _unlabelled=unlabelled)
+            self._set(_labelled_part=next(iter(vectors), ""))
+
+    def replace(self, *, bound: float) -> Self:
+        """A copy with this one limit for all actions. It must have only lower or only upper bounds."""
+        if len(limits := self._given) > 1:
+            raise InvalidGameError("it has both lower and upper bounds; to vary one, state them as two constraints")
+        (key,) = limits
+        return self._copy(**{key: _limits(bound, key)}, _size=None, _labels=None)
+
+    @property
+    def _given(self) -> dict[str, float | Array]:
+        return {key: limit for key, limit in (("lower", self.lower), ("upper", self.upper)) if limit is not None}
+
+    def _rows(self, size: int) -> Sequence[LinearRows]:
+        unit = sparse.eye_array(size, format="csr")
+        return [LinearRows(unit, _SIDES[key], np.broadcast_to(limit, size)) for key, limit in self._given.items()]
+
+    def _row_names(self, actions: Labels) -> Labels:
+        return tuple(f"{key} bound on {action}" for key in self._given for action in actions)
+
+    def _reordered(self, order: Indices, labels: Labels) -> Self:
+        moved = {key: frozen(limit[order]) for key, limit in self._given.items() if isinstance(limit, np.ndarray)}
+        return self._copy(**moved, _labels=labels, _unlabelled=())
+
+    def _describe(self, actions: Labels) -> Description:
+        limits, details = [], []
+        for key, limit in self._given.items():
+            each = isinstance(limit, np.ndarray)
+            limits.append(f"{SENSES[_SIDES[key]]} {f'its {key} bound' if each else f'{limit:.10g}'}")
+            details += [f"{key.capitalize()} bounds: {by_action(actions, np.asarray(limit))}"] * each
+        return Description(f"each action's weight is {' and '.join(limits)}.", details, {})
+
+    def _summary(self) -> str:
+        texts = {key: key if isinstance(limit, np.ndarray) else f"{limit:g}" for key, limit in self._given.items()}
+        return " <= ".join(filter(None, (texts.get("lower"), "x", texts.get("upper"))))
+
+    @classmethod
+    def _read(cls, entry: EntryReader) -> Self:
+        return cls(**entry.keys((), tuple(_SIDES)))
+
+    def _entry(self) -> tuple[dict[str, Any], int]:
+        return {"kind": self.kind, **self._given}, 2
+
+
+def _limits(value: Any, key: str) -> float | Labelled | None:
+    """Infinity stands for no limit. A weight cannot pass 1, so a larger limit is most likely a percentage."""
+    if value is None:
+        return None
+    value = _without(unwrapped(value), *((np.inf, 1.0) if key == "upper" else (-np.inf, 0.0)))
+    sized = hasattr(value, "__len__") or isinstance(value, Labelled)
+    found = read_vector(value, key) if sized and not isinstance(value, str) else as_number(value, key)
+    if (largest := float(np.max(found.values if isinstance(found, Labelled) else found))) > 1:
+        warn(f"{current_place()}{key} holds {largest:g}, but the weights add up to 1; divide percentages by 100")
+    return found
+
+
+def _without(value: Any, infinity: float, limit: float) -> Any:
+    """With `limit` in place of `infinity`, and any labels kept."""
+    if isinstance(value, Mapping):
+        return {action: _without(entry, infinity, limit) for action, entry in value.items()}
+    if isinstance(value, list | tuple):
+        return [_without(entry, infinity, limit) for entry in value]
+    if isinstance(value, float | np.floating):
+        return limit if value == infinity else value
+    if getattr(getattr(value, "dtype", None), "kind", "") == "f" and np.any(value == infinity):
+        value = value.copy()
+        value[value == infinity] = limit
+    return value

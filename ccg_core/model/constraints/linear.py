@@ -1,0 +1,78 @@
+"""One deterministic row."""
+
+from __future__ import annotations
+
+from collections.abc import Sequence
+from typing import Any, Self
+
+import numpy as np
+from numpy.typing import ArrayLike
+from scipy import sparse
+
+from ccg_core.linalg.arrays import Array, Indices, Sparse, frozen
+from ccg_core.model.constraints.base import (
+    SENSES,
+    Constraint,
+    Description,
+    EntryReader,
+    LinearRows,
+    by_action,
+    checked_sense,
+)
+from ccg_core.reading.arrays import read_vector
+from ccg_core.reading.labels import Labels
+from ccg_core.reading.values import as_number, as_sparse
+
+
+class LinearConstraint(Constraint):
+    """coefficients @ x (sense) bound, with sense ">=", "<=" or "=="."""
+
+    kind = "linear"
+    _keys = ("name", "sense", "bound", "coefficients")
+    _labelled_part = "coefficients"
+    sense: str
+    bound: float
+    _row: Array | Sparse  # as a matrix of one row
+
+    def __init__(self, *, coefficients: ArrayLike, sense: str, bound: float, name: str | None = None) -> None:
+        with self._building(name):
+            self._set(sense=checked_sense(sense), bound=as_number(bound, "bound"))
+            given: Any = coefficients
+            if sparse.issparse(given) and given.shape[:-1] in ((), (1,)):
+                self._set(_row=as_sparse(given.reshape((1, -1)), "coefficients"))
+            else:
+                vector = read_vector(given, "coefficients")
+                self._set(_row=vector.values[None], _labels=vector.axes[0])
+            self._set(_size=self._row.shape[1])
+
+    @property
+    def coefficients(self) -> Array:
+        """One for each action."""
+        self._require_valid()
+        row: Array = self._row[0] if isinstance(self._row, np.ndarray) else frozen(self._row.toarray()[0])
+        return row
+
+    def replace(self, *, bound: float) -> Self:
+        """A copy with another bound."""
+        return self._copy(bound=as_number(bound, "bound"))
+
+    def _rows(self, size: int) -> Sequence[LinearRows]:
+        return [LinearRows(self._row, self.sense, np.array([self.bound]))]
+
+    def _reordered(self, order: Indices, labels: Labels) -> Self:
+        return self._copy(_row=frozen(self.coefficients[order][None]), _labels=labels)
+
+    def _describe(self, actions: Labels) -> Description:
+        statement = f"the mix's total is {SENSES[self.sense]} {self.bound:.10g}."
+        details = [f"Coefficients: {by_action(actions, self.coefficients)}"]
+        return Description(statement, details, {"sense": self.sense, "bound": self.bound})
+
+    def _summary(self) -> str:
+        return f"a'x {self.sense} {self.bound:g}"
+
+    @classmethod
+    def _read(cls, entry: EntryReader) -> Self:
+        return cls(**entry.keys(("coefficients", "sense", "bound"), ()))
+
+    def _entry(self) -> tuple[dict[str, Any], int]:
+        return {"sense": self.sense, "bound": self.bound, "coefficients": self.coefficients}, 1

@@ -1,0 +1,86 @@
+"""Many deterministic rows at once."""
+
+from __future__ import annotations
+
+from collections.abc import Sequence
+from typing import Any, Self
+
+import numpy as np
+from numpy.typing import ArrayLike
+from scipy import sparse
+
+from ccg_core.errors import InvalidGameError
+from ccg_core.linalg.arrays import Array, Indices, Sparse, frozen
+from ccg_core.model.constraints.base import (
+    SENSES,
+    Constraint,
+    Description,
+    EntryReader,
+    LinearRows,
+    by_action,
+    checked_sense,
+)
+from ccg_core.reading.arrays import read_matrix, read_vector
+from ccg_core.reading.labels import Labelled, Labels
+from ccg_core.reading.values import as_number, as_sparse, unwrapped
+
+
+class LinearSystem(Constraint):
+    """matrix @ x (sense) bounds, row by row: Charnes's Bx >= b.
+
+    `matrix` is dense or sparse, with a column for each action, and a sparse one stays sparse. `bounds` is one number
+    for all rows, or one for each. `sense` is ">=", "<=" or "==".
+    """
+
+    kind = "system"
+    _keys = ("name", "sense", "bounds", "matrix")
+    _labelled_part = "matrix"
+    matrix: Array | Sparse
+    sense: str
+    bounds: Array
+
+    def __init__(self, *, matrix: Any, sense: str, bounds: ArrayLike, name: str | None = None) -> None:
+        with self._building(name):
+            if sparse.issparse(matrix) and matrix.ndim == 2:
+                table = Labelled(as_sparse(matrix, "matrix"), (None, None))
+            else:
+                table = read_matrix(matrix, "matrix")
+            height, width = table.values.shape
+            if hasattr(unwrapped(bounds), "__len__") or isinstance(bounds, Labelled):
+                limits = read_vector(bounds, "bounds").aligned(0, table.axes[0], "bounds", "the matrix's rows").values
+            else:
+                limits = frozen(np.full(height, as_number(bounds, "bounds")))
+            if len(limits) != height:
+                raise InvalidGameError(f"bounds has {len(limits)} entries but matrix has {height} rows")
+            self._set(
+                matrix=table.values, sense=checked_sense(sense), bounds=limits, _size=width, _labels=table.axes[1]
+            )
+
+    def replace(self, *, bound: float) -> Self:
+        """A copy with this one bound for all rows."""
+        return self._copy(bounds=frozen(np.full(len(self.bounds), as_number(bound, "bound"))))
+
+    def _rows(self, size: int) -> Sequence[LinearRows]:
+        return [LinearRows(self.matrix, self.sense, self.bounds)]
+
+    def _row_names(self, actions: Labels) -> Labels:
+        return tuple(f"row {k + 1}" for k in range(len(self.bounds)))
+
+    def _reordered(self, order: Indices, labels: Labels) -> Self:
+        return self._copy(matrix=frozen(self.matrix[:, order]), _labels=labels)
+
+    def _describe(self, actions: Labels) -> Description:
+        statement = f"each of {len(self.bounds):,} totals of the mix is {SENSES[self.sense]} its bound."
+        form = "dense" if isinstance(self.matrix, np.ndarray) else "sparse"
+        details = [f"Bounds: {by_action(self._row_names(actions), self.bounds)}", f"Given as: a {form} matrix"]
+        return Description(statement, details, {"sense": self.sense})
+
+    def _summary(self) -> str:
+        return f"Bx {self.sense} b, {len(self.bounds):,} rows"
+
+    @classmethod
+    def _read(cls, entry: EntryReader) -> Self:
+        return cls(**entry.keys(("matrix", "sense", "bounds"), ()))
+
+    def _entry(self) -> tuple[dict[str, Any], int]:
+        return {"kind": self.kind, "sense": self.sense, "bounds": self.bounds, "matrix": self.matrix}, 2
