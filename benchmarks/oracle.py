@@ -7,7 +7,6 @@ import numpy as np
 from scipy import sparse
 
 ROUNDING = Fraction(1, 10**12)  # of an equality, relative to its terms
-_RIDGES = (0, *(Fraction(sign, 2**bits) for bits in range(76, 44, -4) for sign in (1, -1)))
 _SMALL_ENOUGH_TO_INVERT = 12
 
 
@@ -86,13 +85,12 @@ class Limit:
             return abs(lead) <= ROUNDING * (abs(exact(self.mean) - self.bound) @ x + abs(self.bound) / 1000)
         return lead >= 0 and lead**2 >= self.k**2 * self.variance(x)
 
-    def shifted(self, shift, ridge=None):
+    def shifted(self, shift, *, invert):
         """Coefficients near sign * (mean + shift - bound) whose product with every feasible mix is not negative."""
         offsets = self.sign * (exact(self.mean) - self.bound)
         if not (self.k and shift.any()):
             return offsets
-        target = self.sign * exact(shift) / self.k
-        w = self._solved_roughly(target) if ridge is None else self._solved_exactly(target, ridge)
+        w = (self._solved_exactly if invert else self._solved_roughly)(self.sign * exact(shift) / self.k)
         image = self.image(w)
         length = Fraction(math.ceil(max(root_above(w @ image), 1) * 2**100), 2**100)
         return offsets + self.k * image / length
@@ -107,11 +105,9 @@ class Limit:
         w = exact(inverse @ target.astype(float))
         return w + exact(inverse @ (target - self.image(w)).astype(float))
 
-    def _solved_exactly(self, target, ridge):
-        """Any w gives a true inequality. A ridge looks for a better one within the rounding of the shift."""
+    def _solved_exactly(self, target):
         size = len(target)
         rows = np.column_stack([*(self.image(unit) for unit in exact(np.eye(size))), target])
-        rows[range(size), range(size)] *= 1 + ridge
         w, pivots = exact(np.zeros(size)), []
         for i in range(size):
             if rows[i, i] > 0:
@@ -139,19 +135,17 @@ def excess(game, found, player):
     else:
         gains, stated = -times(game.payoff.T, mix_of(found.row_strategy)), -Fraction(found.certificate.lower)
 
-    def bound(ridge):
+    def bound(invert):
         total = gains
         for constraint, report in zip(game.constraints(player), getattr(found, f"{player}_constraints"), strict=True):
             limit = Limit(constraint)
             price = Fraction(report.shadow_price) * limit.sign * (-1 if player == "row" else 1)
             if price > 0 or limit.equal:
-                total = total + price * limit.shifted(report.adverse_shift, ridge)
+                total = total + price * limit.shifted(report.adverse_shift, invert=invert)
         return max(total)
 
-    beyond = bound(None) - stated
-    for ridge in _RIDGES if len(gains) <= _SMALL_ENOUGH_TO_INVERT else ():
-        beyond = min(beyond, bound(ridge) - stated) if beyond > 0 else beyond
-    return beyond
+    beyond = bound(invert=False) - stated
+    return min(beyond, bound(invert=True) - stated) if beyond > 0 and len(gains) <= _SMALL_ENOUGH_TO_INVERT else beyond
 
 
 def false_claim(game, found):

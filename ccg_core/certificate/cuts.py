@@ -39,6 +39,7 @@ class DualSolution:
         self.multipliers = into_cones(side.set, multipliers)
         self.heads = self.multipliers.heads
         self._stated: tuple[Array, Array] | None = None
+        self._covers_statement = False
 
     @classmethod
     def from_statement(cls, side: ScaledSet, prices: Array, shifts: Array) -> DualSolution:
@@ -47,6 +48,12 @@ class DualSolution:
         tails = np.maximum(heads[: side.set.cones, None], 0) * directions_behind(side, shifts)
         dual = cls(side, Multipliers(*(np.where(np.isfinite(part), part, 0.0) for part in (heads, tails))))
         dual._stated = prices, shifts
+        return dual
+
+    def restated(self) -> DualSolution:
+        """As `verify` will rebuild it from a result, with a cut whose errors cover the stated shifts too."""
+        dual = self.from_statement(self._side, *self.statement(exactly=True))
+        dual._covers_statement = True
         return dual
 
     def statement(self, *, exactly: bool = False) -> tuple[Array, Array]:
@@ -79,7 +86,10 @@ class DualSolution:
                 )
         safety = side.safety[: offsets.split, None]
         shifts *= safety
-        errors = (safety * errors + gamma(2) * (np.abs(offsets.dense) + np.abs(shifts)) + UNDERFLOW) / units + UNDERFLOW
+        errors *= safety
+        if self._stated and self._covers_statement:
+            errors[:cones] += np.abs(shifts[:cones] - self._stated[1] * np.sign(side.units[:cones, None]))
+        errors = (errors + gamma(2) * (np.abs(offsets.dense) + np.abs(shifts)) + UNDERFLOW) / units + UNDERFLOW
         coefficients, sum_errors = bounded_product(((offsets.dense + shifts) / units).T, heads, exactly=exactly)
         errors = sum_errors + np.abs(heads) @ errors
         if offsets.stored is not None:

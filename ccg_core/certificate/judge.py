@@ -61,12 +61,7 @@ def _measure(reduced: ReducedGame, evidence: Pair[Evidence], tolerance: float) -
     proof = measured.certificate
     if not proof.certified or proof.gap + ROUND_TRIP * measured.rounding <= tolerance * proof.scale:
         return measured
-
-    def restated(player: str) -> Evidence:
-        statement = evidence[player].dual.statement(exactly=True)
-        return Evidence(evidence[player].standing, DualSolution.from_statement(reduced.sides[player], *statement))
-
-    return measure(reduced, Pair.of(restated), tolerance)
+    return measure(reduced, Pair(*(replace(own, dual=own.dual.restated()) for own in evidence)), tolerance)
 
 
 def _forms(
