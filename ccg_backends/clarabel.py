@@ -9,7 +9,7 @@ from typing import Any
 from scipy import sparse
 
 from ccg_backends.interrupts import run_until_ctrl_c
-from ccg_backends.saddle.costs import conic_cost, conic_is_quicker
+from ccg_backends.saddle.costs import conic_is_quicker, conic_memory
 from ccg_core.plugins import ConicBackend, ConicProblem, ConicSolution, Limits, SaddleProblem, Stop
 
 _STOPS = {
@@ -22,7 +22,6 @@ _STOPS = {
     "MaxIterations": Stop.LIMIT,
     "MaxTime": Stop.LIMIT,
 }
-_NEVER_TOO_LARGE = 5000  # actions, whatever the fill
 # A smaller problem ends before anyone notices that Ctrl-C had to wait.
 _LONG_SOLVE_ENTRIES = 20_000
 
@@ -39,7 +38,7 @@ class Clarabel(ConicBackend):
         return 100 if conic_is_quicker(problem.structure) else 50
 
     def memory(self, problem: SaddleProblem) -> float:
-        return conic_cost(problem.structure, look=problem.row.size + problem.column.size > _NEVER_TOO_LARGE).bytes
+        return conic_memory(problem.structure)
 
     def solve(self, problem: ConicProblem, limits: Limits) -> ConicSolution:
         import clarabel

@@ -9,6 +9,7 @@ import numpy as np
 from scipy import sparse
 
 from ccg_backends.interrupts import run_with_own_handler
+from ccg_backends.saddle.costs import conic_memory
 from ccg_core.plugins import ConicBackend, ConicProblem, ConicSolution, Limits, SaddleProblem, Stop
 
 _STOPS = {
@@ -36,6 +37,9 @@ class Ecos(ConicBackend):
 
     def priority(self, problem: SaddleProblem) -> float:
         return 40
+
+    def memory(self, problem: SaddleProblem) -> float:
+        return conic_memory(problem.structure)
 
     def solve(self, problem: ConicProblem, limits: Limits) -> ConicSolution:
         import ecos

@@ -5,6 +5,7 @@ from __future__ import annotations
 from typing import Any
 
 from ccg_backends.interrupts import run_with_own_handler
+from ccg_backends.saddle.costs import conic_memory
 from ccg_core.plugins import ConicBackend, ConicProblem, ConicSolution, Limits, SaddleProblem, Stop
 
 # 2, -6 and -7 are guesses made at a limit, with no test of accuracy behind them.
@@ -22,6 +23,9 @@ class Scs(ConicBackend):
 
     def priority(self, problem: SaddleProblem) -> float:
         return 30
+
+    def memory(self, problem: SaddleProblem) -> float:
+        return conic_memory(problem.structure)
 
     def solve(self, problem: ConicProblem, limits: Limits) -> ConicSolution:
         import scs

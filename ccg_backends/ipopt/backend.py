@@ -11,6 +11,7 @@ import numpy as np
 
 from ccg_backends.interrupts import run_until_ctrl_c
 from ccg_backends.ipopt.smoothing import SmoothedProblem
+from ccg_backends.saddle.costs import conic_memory
 from ccg_core.plugins import ConicBackend, ConicProblem, ConicSolution, Limits, SaddleProblem, Stop
 
 _STATUSES = {
@@ -56,6 +57,9 @@ class Ipopt(ConicBackend):
 
     def priority(self, problem: SaddleProblem) -> float:
         return 10
+
+    def memory(self, problem: SaddleProblem) -> float:
+        return conic_memory(problem.structure)
 
     def solve(self, problem: ConicProblem, limits: Limits) -> ConicSolution:
         deadline = time.perf_counter() + (math.inf if limits.time_limit is None else limits.time_limit)

@@ -22,6 +22,7 @@ _DENSE_FLOP, _SPARSE_FLOP = 4e-11, 6e-10
 _NUMPY_ENTRY, _SPARSE_ENTRY, _CALLS = 1e-8, 6e-8, 3e-4
 # Below this, a look at the pattern would cost more than a wrong choice.
 _WORTH_A_LOOK = 3e-3
+_NEVER_TOO_LARGE = 5000  # actions, whatever the fill
 _PEELING_ROUNDS = 20
 _heights: WeakKeyDictionary[StructuredProblem, Any] = WeakKeyDictionary()  # asked for by `priority` and by `memory`
 
@@ -53,6 +54,11 @@ def conic_is_quicker(problem: StructuredProblem) -> bool:
     return least < rival and conic_cost(problem, look=rival > _WORTH_A_LOOK).seconds < rival
 
 
+def conic_memory(problem: StructuredProblem) -> float:
+    """Every built-in conic solver factorises much the same sparse matrix."""
+    return conic_cost(problem, look=sum(problem.payoff.shape) > _NEVER_TOO_LARGE).bytes
+
+
 def conic_cost(problem: StructuredProblem, *, look: bool = True) -> Cost:
     """A sparse factorisation pays for its fill. Dense rows and columns form one block, and the rest a graph."""
     m, n = problem.payoff.shape
@@ -78,21 +84,25 @@ def _dense_columns(side: StructuredSet) -> int:
 
 
 def _column_heights(problem: StructuredProblem) -> Any:
-    """Of the factor of the sparse part: its envelope in a banded order, without the hubs and trees that add no fill."""
+    """Of the factor of the sparse part. Hubs are best eliminated last, so two guesses at them are tried."""
+    graph = _graph(problem)
+    degrees = np.diff(graph.indptr)
+    counts = {int((degrees > limit).sum()) for limit in (10 * np.sqrt(len(degrees)), 4 * degrees.mean())}
+    guesses = (_envelope(graph, np.sort(np.argsort(-degrees)[hubs:])) + hubs for hubs in counts)
+    return min(guesses, key=lambda heights: heights @ heights)
+
+
+def _envelope(graph: Any, nodes: Any) -> Any:
+    """Among these nodes, in a banded order, without the trees, which add no fill."""
     from scipy.sparse.csgraph import reverse_cuthill_mckee
 
-    graph = _graph(problem)
-    graph = graph[kept := np.diff(graph.indptr) < 10 * np.sqrt(graph.shape[0])][:, kept]
-    inner = np.ones(graph.shape[0])
+    graph, inner, heights = graph[nodes][:, nodes], np.ones(len(nodes)), np.zeros(len(nodes))
     for _ in range(_PEELING_ROUNDS):
         inner *= graph @ inner > 1
-    graph = graph[inner > 0][:, inner > 0]
-    if not graph.nnz:
-        return np.zeros(int((~kept).sum())) + (~kept).sum()
-    places, entries = np.argsort(reverse_cuthill_mckee(graph, symmetric_mode=True)), graph.tocoo()
-    heights = np.zeros(graph.shape[0])
-    np.maximum.at(heights, entries.row, places[entries.row] - places[entries.col] + 0.0)
-    return heights / 2 + (~kept).sum()  # a minimum-degree order does better than a banded one
+    if (graph := graph[inner > 0][:, inner > 0]).nnz:
+        places, entries = np.argsort(reverse_cuthill_mckee(graph, symmetric_mode=True)), graph.tocoo()
+        np.maximum.at(heights, entries.row, places[entries.row] - places[entries.col] + 0.0)
+    return heights / 2  # a minimum-degree order does better than a banded one
 
 
 def _graph(problem: StructuredProblem) -> Any:

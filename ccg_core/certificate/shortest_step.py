@@ -9,7 +9,8 @@ from ccg_core.linalg.arrays import Array, Mask, row_norms
 from ccg_core.linalg.normal_equations import DAMPING, row_weights
 from ccg_core.linalg.rows import RowMatrix, scaled_columns, sparse_row_norms
 
-_ACTIVE_SET_ROUNDS = 12
+_ACTIVE_SET_ROUNDS = 8
+_BARRIER_ROUNDS = 60
 # Lawson and Hanson's method never cycles, but it takes in one plane at a time.
 _MOST_FOR_NNLS = 200
 
@@ -66,10 +67,33 @@ def _plane_weights(normals: RowMatrix, needs: Array, equal: Mask) -> Array:
         if not (active := wanted).any():
             break
     near = np.flatnonzero(needs > -1e6)
+    weights, planes = np.zeros(len(needs)), normals.take(near)
     if normals.stored is not None and (len(near) > _MOST_FOR_NNLS or normals.size > 10 * _MOST_FOR_NNLS):
-        return weights
-    weights = np.zeros(len(needs))
-    weights[near] = _weights_by_nnls(normals.take(near).to_dense(), needs[near], equal[near])
+        weights[near] = _weights_by_barrier(planes, needs[near], equal[near])
+    else:
+        weights[near] = _weights_by_nnls(planes.to_dense(), needs[near], equal[near])
+    return weights
+
+
+def _weights_by_barrier(normals: RowMatrix, needs: Array, equal: Mask) -> Array:
+    """An interior-point method, for long chains of planes. It stops at a step that meets them and is short enough."""
+    signed = ~equal
+    # Along a chain the weights grow with the square of its length, and the method must start beyond them.
+    weights: Array = np.where(signed, float(len(needs)) ** 2, 0.0)
+    spare: Array = np.where(signed, np.maximum(-needs, len(needs)), 0.0)
+    for _ in range(_BARRIER_ROUNDS):
+        step = weights @ normals
+        lacking, gap = needs - normals @ step, weights @ spare
+        if np.abs(lacking + spare).max() < 1e-4 and gap <= 0.1 * (step @ step):
+            break
+        inverses = signed / np.where(signed, weights, 1.0)
+        aim = 0.1 * gap / max(signed.sum(), 1) * inverses
+        if (change := row_weights(normals, lacking + aim, spare * inverses)) is None:
+            break
+        spare_change = aim - spare - spare * inverses * change
+        reach = max((-change * inverses).max(), (-spare_change[signed] / spare[signed]).max(initial=0.0))
+        length = 0.99 / max(0.99, reach)
+        weights, spare = weights + length * change, spare + length * spare_change
     return weights
 
 

@@ -7,6 +7,7 @@ from dataclasses import replace
 
 import numpy as np
 
+from ccg_core.certificate.feasibility import relative_margins
 from ccg_core.certificate.projection import onto_simplex
 from ccg_core.dispatch.conflicts import conflicting_rows
 from ccg_core.dispatch.highest_confidence import highest_confidence
@@ -19,7 +20,7 @@ from ccg_core.reductions.payoff_scale import UNSCALED
 from ccg_core.reductions.to_saddle import ReducedGame
 from ccg_core.results.conflict import Conflict
 
-# A set whose deepest point has no more margin than this has no interior that a solver can use.
+# A set whose deepest point has no more relative margin than this has no interior that a solver can use.
 _THIN = 1e-7
 # Each of the two searches may take this many solves, or more on a small set, up to about a second's worth.
 _LEAST_SOLVES, _MOST_SOLVES = 12, 150
@@ -55,5 +56,5 @@ def lacks_interior(strategies: StructuredSet, solvers: Sequence[Solver]) -> bool
         reply = solver.solve(question.problem, UNSCALED, 1e-10)
         if reply.candidate is not None and reply.stop in ANSWERED:
             mix = onto_simplex(question.restore(reply.candidate)[0])
-            return mix is not None and bool(abs(strategies.margins(mix)[unequal].min()) <= _THIN)
+            return mix is not None and bool(abs(relative_margins(strategies, mix)[unequal].min()) <= _THIN)
     return False

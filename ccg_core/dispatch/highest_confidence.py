@@ -27,7 +27,7 @@ class ConfidenceSearch:
     """A `level` with a strategy, and the `least` that the laws allow. Unless it is `settled`, a higher may have one."""
 
     level: float | None = None
-    least: float = 0.0
+    least: float | None = 0.0
     settled: bool = True
     impossible: bool = False
 
@@ -36,7 +36,7 @@ def highest_confidence(constraints: Sequence[Constraint], size: int, solvers: Se
     """The search is a secant on the depth, guarded by bisection."""
     levels = sorted(c._confidence for c in constraints if c._confidence)
     if not levels:
-        return ConfidenceSearch(impossible=True)
+        return ConfidenceSearch(least=None, impossible=True)
 
     @cache
     def set_at(level: float) -> ScaledSet | None:

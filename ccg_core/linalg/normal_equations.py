@@ -13,21 +13,25 @@ from ccg_core.linalg.rows import RowMatrix
 DAMPING = 1e-13
 
 
-def row_weights(rows: RowMatrix, targets: Array) -> Array | None:
-    """The u for which u @ rows is that vector, or None if rounding prevents it. The rows have no constants."""
+def row_weights(rows: RowMatrix, targets: Array, ridge: Array | None = None) -> Array | None:
+    """The u for which u @ rows is that vector, or None if rounding prevents it. The rows have no constants.
+
+    A `ridge` is added to the diagonal of the rows' Gram matrix.
+    """
+    ridge = np.full(rows.count, DAMPING) if ridge is None else ridge + DAMPING
     dense, stored = rows.dense, rows.stored
-    gram, rest = dense @ dense.T + DAMPING * np.eye(rows.split), targets[: rows.split]
+    gram, rest = dense @ dense.T + np.diag(ridge[: rows.split]), targets[: rows.split]
     if stored is None:
         return _solve_definite(gram, rest)
     # Eliminate the sparse rows first. Their own system is diagonal if they are bounds.
     coupling, own = stored @ dense.T, stored @ stored.T
     both = np.column_stack([coupling, targets[rows.split :]])
     if own.nnz == np.count_nonzero(diagonal := own.diagonal()):
-        solved = both / (diagonal + DAMPING)[:, None]
+        solved = both / (diagonal + ridge[rows.split :])[:, None]
     else:
         from scipy.sparse.linalg import splu
 
-        system = sparse.csc_array(own + DAMPING * sparse.eye_array(len(diagonal)))
+        system = sparse.csc_array(own + sparse.diags_array(ridge[rows.split :]))
         try:
             solved = splu(system, "MMD_AT_PLUS_A", diag_pivot_thresh=0, options={"SymmetricMode": True}).solve(both)
         except RuntimeError:

@@ -32,7 +32,7 @@ class Conflict:
     never_feasible: bool
     members: tuple[tuple[str, ...], ...] = ()
     confidence_settled: bool = True
-    _least_confidence: float = field(default=0.0, repr=False, compare=False)  # that the laws allow
+    _least_confidence: float | None = field(default=0.0, repr=False, compare=False)  # that the laws allow, if any
 
     def to_dict(self) -> dict[str, Any]:
         """Plain data, fit for JSON."""
@@ -57,6 +57,8 @@ class Conflict:
         culprits = f"{', '.join(names[:-1])} and {names[-1]} together" if len(names) > 1 else names[0]
         text = f"The {self.player} player has no feasible strategy: no mix meets {culprits}."
         text += "" if self.minimal else " This conflict may not be minimal."
+        if self._least_confidence is None:
+            return text
         if self.highest_confidence is not None:
             # Rounded down, so that the level shown has a strategy too.
             level = rounded_text(self.highest_confidence, 6 if self.highest_confidence < 0.9999 else 12, ROUND_FLOOR)

@@ -12,7 +12,7 @@ from ccg_core.certificate.feasibility import standing_of
 from ccg_core.certificate.record import Certificate, caveats_text
 from ccg_core.dispatch.settings import DEFAULT_TOLERANCE, Settings
 from ccg_core.dispatch.solving import solve_reduced
-from ccg_core.linalg.arrays import Array
+from ccg_core.linalg.arrays import EPSILON, Array
 from ccg_core.linalg.rounding import bounded_product, gamma, sum_rounded_down, sum_rounded_up
 from ccg_core.model.constraints import display_name
 from ccg_core.model.game import Game, require_game
@@ -127,7 +127,7 @@ def evaluate(
         side = reduce_constraints(constraints, len(mix))
         standing = standing_of(side, mix)
         worst = max(worst, standing.violation)
-        allowed = tolerance * np.abs(side.units) * (side.set.magnitudes @ mix)
+        allowed = tolerance * np.abs(side.units) * (side.set.magnitudes @ mix) + 4 * EPSILON * np.abs(side.bounds)
         for k, probability in enumerate(probabilities(constraints, side, standing)):
             slacks = standing.slacks[side.rows_of[k]]
             slack, holds = float(slacks.min()), bool((slacks >= -allowed[side.rows_of[k]]).all())

@@ -10,6 +10,7 @@ import numpy as np
 from ccg_core.certificate.record import caveats_text
 from ccg_core.errors import InvalidGameError, NotCertifiedError, brief
 from ccg_core.linalg.arrays import Array
+from ccg_core.machine import memory_limit
 from ccg_core.model.constraints import Constraint
 from ccg_core.model.game import Game, require_game
 from ccg_core.reductions.to_saddle import reduce_game
@@ -17,6 +18,8 @@ from ccg_core.results.constraint_report import ConstraintReport
 from ccg_core.results.equilibrium import Equilibrium
 from ccg_core.results.tabular import Tabular, with_caveats
 from ccg_core.studies.verification import proof_from
+
+_BYTES_PER_CELL = 48  # with the lists of `to_dict`
 
 
 @dataclass(frozen=True, eq=False)
@@ -43,6 +46,11 @@ class _OuterProduct:
         if owner is None:
             raise AttributeError("payoff")  # so that the field has no default
         if isinstance(held := vars(owner)["_payoff"], tuple):
+            if _BYTES_PER_CELL * len(held[0]) * len(held[1]) > memory_limit():
+                raise InvalidGameError(
+                    "the derivatives by all payoffs do not fit in memory; that by payoff (i, j) is "
+                    "row_strategy[i] * column_strategy[j]"
+                )
             held = vars(owner)["_payoff"] = np.outer(*held)
         return np.asarray(held)
 

@@ -181,3 +181,19 @@ def test_the_command_line_shows_the_rows_that_bind(tmp_path):
     assert "upper bound on up" in shown
     assert "upper bound on down" not in shown
     assert "Upper bounds: up = 0.25, down = 1" in ccg("inspect", tmp_path / "game.json").stdout
+
+
+def test_inspect_states_one_limit_for_all_actions(tmp_path):
+    save_game(Game(PAYOFF, [ActionBounds(lower=0.1, upper=0.6)]), tmp_path / "game.json")
+    assert "weight is at least 0.1 and at most 0.6." in ccg("inspect", tmp_path / "game.json").stdout
+
+
+def test_a_tables_labels_name_the_rows_and_are_saved(tmp_path):
+    system = LinearSystem(matrix=pd.DataFrame(np.eye(2), ["fuel", "crew"]), sense="<=", bounds=0.9)
+    save_game(Game(PAYOFF, [system]), tmp_path / "game.yaml")
+    assert solve(load_game(tmp_path / "game.yaml")).row_constraints[0].rows.names == ("fuel", "crew")
+
+
+def test_a_total_that_is_right_up_to_rounding_holds():
+    game = Game(PAYOFF, [LinearSystem(matrix=[[1, 1]], sense="==", bounds=0.6 + 0.3 + 0.1)])
+    assert evaluate(game, [0.5, 0.5], [1, 0]).feasible

@@ -22,7 +22,7 @@ def test_a_conflict_names_the_actions_and_rows():
     error = refusal(Game(np.eye(4), [floors, system], row_actions=list("abcd")))
     assert error.conflicts[0].members == (("lower bound on a", "lower bound on c"), ("row 2",))
     assert error.conflicts[0].minimal
-    assert "'limits' (lower bound on a, lower bound on c) and 'fuel' (row 2) together" in str(error)
+    assert str(error).endswith("'limits' (lower bound on a, lower bound on c) and 'fuel' (row 2) together.")
 
 
 @pytest.mark.parametrize("seed", range(8))

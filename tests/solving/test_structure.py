@@ -101,3 +101,30 @@ def test_choices_and_retries_are_logged(paper, caplog):
 def test_the_command_line_logs_to_standard_error_when_asked(arguments):
     assert "clarabel: certified" in ccg(*arguments, PAPER).stderr
     assert not ccg("solve", PAPER).stderr
+
+
+def test_no_built_in_backend_is_tried_where_the_fill_cannot_fit(monkeypatch):
+    monkeypatch.setattr("ccg_core.dispatch.selection.memory_limit", lambda: 1e8)
+    with pytest.raises(InvalidGameError, match="too large"):
+        solve(Game(sparse.random_array((8000, 8000), density=1e-3, rng=0)))
+
+
+@pytest.mark.parametrize("sense", [">=", "<="])
+def test_a_long_chain_of_binding_rows_is_repaired(sense):
+    size = 3000
+    payoff = sparse.diags_array([0.5, 1, 0.5], offsets=[-1, 0, 1], shape=(size, size))
+    steps = sparse.diags_array([1.0, -1], offsets=[0, 1], shape=(size - 1, size))
+    game = Game(
+        payoff * (1 + np.random.default_rng(0).random(size)), [LinearSystem(matrix=steps, sense=sense, bounds=0)]
+    )
+    found = solve(game, "clarabel")
+    assert not found.certificate.caveats
+    assert (np.diff(found.row_strategy) * (1 if sense == "<=" else -1)).min() >= 0
+
+
+def test_many_sparse_equalities_against_few_scenarios_go_to_the_sparse_solver():
+    size = 6000
+    groups = LinearSystem(
+        matrix=sparse.kron(sparse.eye_array(size // 10), np.ones((1, 10))), sense="==", bounds=10 / size
+    )
+    assert solve(Game(sparse.random_array((size, 60), density=0.05, rng=0), [groups])).backend == "clarabel"

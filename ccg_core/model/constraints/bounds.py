@@ -79,9 +79,11 @@ class ActionBounds(Constraint):
     def _describe(self, actions: Labels) -> Description:
         limits, details = [], []
         for key, limit in self._given.items():
-            each = isinstance(limit, np.ndarray)
-            limits.append(f"{SENSES[_SIDES[key]]} {f'its {key} bound' if each else f'{limit:.10g}'}")
-            details += [f"{key.capitalize()} bounds: {by_action(actions, np.asarray(limit))}"] * each
+            if isinstance(limit, np.ndarray):
+                limits.append(f"{SENSES[_SIDES[key]]} its {key} bound")
+                details.append(f"{key.capitalize()} bounds: {by_action(actions, limit)}")
+            else:
+                limits.append(f"{SENSES[_SIDES[key]]} {limit:.10g}")
         return Description(f"each action's weight is {' and '.join(limits)}.", details, {})
 
     def _summary(self) -> str:

@@ -21,7 +21,7 @@ from ccg_core.model.constraints.base import (
     checked_sense,
 )
 from ccg_core.reading.arrays import read_matrix, read_vector
-from ccg_core.reading.labels import Labelled, Labels
+from ccg_core.reading.labels import Labelled, Labels, as_labels, names
 from ccg_core.reading.values import as_number, as_sparse, unwrapped
 
 
@@ -29,29 +29,43 @@ class LinearSystem(Constraint):
     """matrix @ x (sense) bounds, row by row: Charnes's Bx >= b.
 
     `matrix` is dense or sparse, with a column for each action, and a sparse one stays sparse. `bounds` is one number
-    for all rows, or one for each. `sense` is ">=", "<=" or "==".
+    for all rows, or one for each. `sense` is ">=", "<=" or "==". Results call the rows by `row_names`, or else by
+    the labels of the matrix or the bounds.
     """
 
     kind = "system"
-    _keys = ("name", "sense", "bounds", "matrix")
+    _keys = ("name", "sense", "bounds", "matrix", "row_names")
     _labelled_part = "matrix"
     matrix: Array | Sparse
     sense: str
     bounds: Array
+    row_names: Labels | None
 
-    def __init__(self, *, matrix: Any, sense: str, bounds: ArrayLike, name: str | None = None) -> None:
+    def __init__(
+        self,
+        *,
+        matrix: Any,
+        sense: str,
+        bounds: ArrayLike,
+        row_names: Sequence[str] | None = None,
+        name: str | None = None,
+    ) -> None:
         with self._building(name):
             if sparse.issparse(matrix) and matrix.ndim == 2:
                 table = Labelled(as_sparse(matrix, "matrix"), (None, None))
             else:
                 table = read_matrix(matrix, "matrix")
-            height, width = table.values.shape
+            (height, width), labels = table.values.shape, table.axes[0]
             if hasattr(unwrapped(bounds), "__len__") or isinstance(bounds, Labelled):
-                limits = read_vector(bounds, "bounds").aligned(0, table.axes[0], "bounds", "the matrix's rows").values
+                vector = read_vector(bounds, "bounds").aligned(0, labels, "bounds", "the matrix's rows")
+                limits, labels = vector.values, names(labels) or vector.axes[0]
             else:
                 limits = frozen(np.full(height, as_number(bounds, "bounds")))
             if len(limits) != height:
                 raise InvalidGameError(f"bounds has {len(limits)} entries but matrix has {height} rows")
+            self._set(row_names=as_labels(row_names, "row_names") or names(labels))
+            if self.row_names and len(self.row_names) != height:
+                raise InvalidGameError(f"row_names has {len(self.row_names)} entries but matrix has {height} rows")
             self._set(
                 matrix=table.values, sense=checked_sense(sense), bounds=limits, _size=width, _labels=table.axes[1]
             )
@@ -64,7 +78,7 @@ class LinearSystem(Constraint):
         return [LinearRows(self.matrix, self.sense, self.bounds)]
 
     def _row_names(self, actions: Labels) -> Labels:
-        return tuple(f"row {k + 1}" for k in range(len(self.bounds)))
+        return self.row_names or tuple(f"row {k + 1}" for k in range(len(self.bounds)))
 
     def _reordered(self, order: Indices, labels: Labels) -> Self:
         return self._copy(matrix=frozen(self.matrix[:, order]), _labels=labels)
@@ -80,7 +94,8 @@ class LinearSystem(Constraint):
 
     @classmethod
     def _read(cls, entry: EntryReader) -> Self:
-        return cls(**entry.keys(("matrix", "sense", "bounds"), ()))
+        return cls(**entry.keys(("matrix", "sense", "bounds"), ("row_names",)))
 
     def _entry(self) -> tuple[dict[str, Any], int]:
-        return {"kind": self.kind, "sense": self.sense, "bounds": self.bounds, "matrix": self.matrix}, 2
+        keys = {"kind": self.kind, "sense": self.sense, "row_names": self.row_names and list(self.row_names)}
+        return {**keys, "bounds": self.bounds, "matrix": self.matrix}, 2
