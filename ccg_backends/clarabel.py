@@ -8,9 +8,10 @@ from typing import Any
 
 from scipy import sparse
 
+from ccg_backends.factorising import FactorisingBackend
 from ccg_backends.interrupts import run_until_ctrl_c
-from ccg_backends.saddle.costs import conic_is_quicker, conic_memory
-from ccg_core.plugins import ConicBackend, ConicProblem, ConicSolution, Limits, SaddleProblem, Stop
+from ccg_backends.saddle.costs import conic_is_quicker
+from ccg_core.plugins import ConicProblem, ConicSolution, Limits, SaddleProblem, Stop
 
 _STOPS = {
     "Solved": Stop.SOLVED,
@@ -26,7 +27,7 @@ _STOPS = {
 _LONG_SOLVE_ENTRIES = 20_000
 
 
-class Clarabel(ConicBackend):
+class Clarabel(FactorisingBackend):
     """Options are attributes of clarabel.DefaultSettings, such as Clarabel(direct_solve_method="faer")."""
 
     name = "clarabel"
@@ -36,9 +37,6 @@ class Clarabel(ConicBackend):
 
     def priority(self, problem: SaddleProblem) -> float:
         return 100 if conic_is_quicker(problem.structure) else 50
-
-    def memory(self, problem: SaddleProblem) -> float:
-        return conic_memory(problem.structure)
 
     def solve(self, problem: ConicProblem, limits: Limits) -> ConicSolution:
         import clarabel

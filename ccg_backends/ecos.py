@@ -8,9 +8,9 @@ from typing import Any
 import numpy as np
 from scipy import sparse
 
+from ccg_backends.factorising import FactorisingBackend
 from ccg_backends.interrupts import run_with_own_handler
-from ccg_backends.saddle.costs import conic_memory
-from ccg_core.plugins import ConicBackend, ConicProblem, ConicSolution, Limits, SaddleProblem, Stop
+from ccg_core.plugins import ConicProblem, ConicSolution, Limits, SaddleProblem, Stop
 
 _STOPS = {
     0: Stop.SOLVED,
@@ -27,7 +27,7 @@ _DEFAULT_ITERATIONS = 100
 _SECONDS_PER_ENTRY = 5e-5
 
 
-class Ecos(ConicBackend):
+class Ecos(FactorisingBackend):
     """Options are keyword arguments of ecos.solve, such as Ecos(feastol=1e-9)."""
 
     name = "ecos"
@@ -37,9 +37,6 @@ class Ecos(ConicBackend):
 
     def priority(self, problem: SaddleProblem) -> float:
         return 40
-
-    def memory(self, problem: SaddleProblem) -> float:
-        return conic_memory(problem.structure)
 
     def solve(self, problem: ConicProblem, limits: Limits) -> ConicSolution:
         import ecos

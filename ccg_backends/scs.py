@@ -4,9 +4,9 @@ from __future__ import annotations
 
 from typing import Any
 
+from ccg_backends.factorising import FactorisingBackend
 from ccg_backends.interrupts import run_with_own_handler
-from ccg_backends.saddle.costs import conic_memory
-from ccg_core.plugins import ConicBackend, ConicProblem, ConicSolution, Limits, SaddleProblem, Stop
+from ccg_core.plugins import ConicProblem, ConicSolution, Limits, SaddleProblem, Stop
 
 # 2, -6 and -7 are guesses made at a limit, with no test of accuracy behind them.
 _STOPS = {1: Stop.SOLVED, -2: Stop.INFEASIBLE, -1: Stop.UNBOUNDED, 2: Stop.LIMIT, -6: Stop.LIMIT, -7: Stop.LIMIT}
@@ -14,7 +14,7 @@ _INTERRUPTED = -5
 _DEFAULT_ITERATIONS = 100_000  # SCS's own default differs between releases
 
 
-class Scs(ConicBackend):
+class Scs(FactorisingBackend):
     """Options are keyword arguments of scs.SCS, such as Scs(acceleration_lookback=0)."""
 
     name = "scs"
@@ -23,9 +23,6 @@ class Scs(ConicBackend):
 
     def priority(self, problem: SaddleProblem) -> float:
         return 30
-
-    def memory(self, problem: SaddleProblem) -> float:
-        return conic_memory(problem.structure)
 
     def solve(self, problem: ConicProblem, limits: Limits) -> ConicSolution:
         import scs

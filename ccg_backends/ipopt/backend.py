@@ -9,10 +9,10 @@ from typing import Any
 
 import numpy as np
 
+from ccg_backends.factorising import FactorisingBackend
 from ccg_backends.interrupts import run_until_ctrl_c
 from ccg_backends.ipopt.smoothing import SmoothedProblem
-from ccg_backends.saddle.costs import conic_memory
-from ccg_core.plugins import ConicBackend, ConicProblem, ConicSolution, Limits, SaddleProblem, Stop
+from ccg_core.plugins import ConicProblem, ConicSolution, Limits, SaddleProblem, Stop
 
 _STATUSES = {
     0: (Stop.SOLVED, "converged"),
@@ -44,7 +44,7 @@ _FIXED_OPTIONS: dict[str, Any] = {
 _LOCK = threading.Lock()
 
 
-class Ipopt(ConicBackend):
+class Ipopt(FactorisingBackend):
     """Options are IPOPT's own, such as Ipopt(mu_strategy="adaptive")."""
 
     name = "ipopt"
@@ -57,9 +57,6 @@ class Ipopt(ConicBackend):
 
     def priority(self, problem: SaddleProblem) -> float:
         return 10
-
-    def memory(self, problem: SaddleProblem) -> float:
-        return conic_memory(problem.structure)
 
     def solve(self, problem: ConicProblem, limits: Limits) -> ConicSolution:
         deadline = time.perf_counter() + (math.inf if limits.time_limit is None else limits.time_limit)

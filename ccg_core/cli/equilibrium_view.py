@@ -28,10 +28,10 @@ def show_equilibrium(out: Output, game: Game, found: Equilibrium) -> None:
     out.line(f"Value          {to_tolerance(found.value, found.certificate)}")
     show_bounds(out, found.certificate)
     out.line(f"Backend        {found.backend}")
-    for player, aim in zip(PLAYERS, ("maximises", "minimises"), strict=True):
-        name, mix = game._names[player], found._strategies[player]
+    for player in PLAYERS:
+        mix = found._strategies[player]
         out.line()
-        out.line(f"{name} ({player} player, {aim})" if name else f"{player.capitalize()} player ({aim})")
+        out.line(player_heading(game, player))
         out.line()
         shown = np.flatnonzero((mix > 0) | (len(mix) <= _ALL_ACTIONS_UP_TO))
         labels = game.actions(player)
@@ -55,6 +55,11 @@ def show_equilibrium(out: Output, game: Game, found: Equilibrium) -> None:
                     )
                 ),
             )
+
+
+def player_heading(game: Game, player: str) -> str:
+    name, aim = game._names[player], "maximises" if player == "row" else "minimises"
+    return f"{name} ({player} player, {aim})" if name else f"{player.capitalize()} player ({aim})"
 
 
 def show_bounds(out: Output, proof: Certificate) -> None:

@@ -9,6 +9,7 @@ import click
 from scipy import sparse
 
 from ccg_core.cli import options
+from ccg_core.cli.equilibrium_view import player_heading
 from ccg_core.cli.output import Output, reporting
 from ccg_core.model.constraints import display_name
 from ccg_core.model.constraints.base import listed
@@ -38,12 +39,10 @@ def inspect(out: Output, *, game: str, load: options.Loader, as_json: bool) -> i
     out.line(f"{loaded.name or game}: {rows} by {columns}, {extent}")
     out.line()
     _show_payoff(out, loaded)
-    for player, aim in zip(PLAYERS, ("maximises", "minimises"), strict=True):
+    for player in PLAYERS:
         side, labels = sides[player], loaded.actions(player)
         out.line()
-        out.line(
-            f"{side['name']} ({player} player, {aim})" if side["name"] else f"{player.capitalize()} player ({aim})"
-        )
+        out.line(player_heading(loaded, player))
         out.line(f"  Actions: {listed(labels)}" if side["actions"] else f"  Actions: {len(labels)}, without labels")
         for entry in side["constraints"]:
             out.line(f"  {entry['name']}: {entry['statement']}")

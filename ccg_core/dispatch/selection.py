@@ -34,9 +34,9 @@ def backends_for(problem: StructuredProblem, spec: str | Backend) -> Iterator[Ba
         )
 
 
-def ranked_backends(problem: StructuredProblem) -> list[Backend]:
+def ranked_backends(problem: StructuredProblem) -> Iterator[Backend]:
     """The backends that `auto` could try, in its order."""
-    return [backend for backend in _by_priority(problem) if not why_too_large(backend, problem)]
+    return (backend for backend in _by_priority(problem) if not why_too_large(backend, problem))
 
 
 def why_too_large(backend: Backend, problem: StructuredProblem) -> str | None:

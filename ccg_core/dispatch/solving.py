@@ -2,6 +2,8 @@
 
 from __future__ import annotations
 
+from itertools import islice
+
 import numpy as np
 
 from ccg_core.dispatch.attempt import try_backend
@@ -83,8 +85,8 @@ def _solver(backend: Backend, settings: Settings, call: Call, runs: list[Run]) -
 def _explainers(reduced: ReducedGame, last: Solver, runs: list[Run]) -> list[Solver]:
     """Explanations take many small solves, so the two quickest working backends give them, whichever was asked."""
     broken = {run.backend for run in runs if run.verdict in ("failed", "unavailable")}
-    backends = [backend for backend in ranked_backends(reduced.problem) if backend.label not in broken]
-    return [_solver(backend, last.settings, last.call, runs) for backend in backends[:2]] or [last]
+    backends = (backend for backend in ranked_backends(reduced.problem) if backend.label not in broken)
+    return [_solver(backend, last.settings, last.call, runs) for backend in islice(backends, 2)] or [last]
 
 
 @np.errstate(all="ignore")

@@ -11,7 +11,7 @@ from typing import TYPE_CHECKING, Any, Self
 
 import numpy as np
 
-from ccg_core.linalg.arrays import Array, Indices, Mask, frozen, row_norms
+from ccg_core.linalg.arrays import Array, Indices, Mask, frozen
 from ccg_core.linalg.batch import FactorBatch
 from ccg_core.linalg.factors import no_spread
 from ccg_core.linalg.rows import RowMatrix
@@ -85,8 +85,7 @@ class StrategySet(_View):
 
     def margins(self, x: Array) -> Array:
         """By how much x meets each constraint; negative where it breaks one."""
-        margins = self.heads @ x - row_norms(self.spread.tails(x))
-        return np.where(self.equality, -np.abs(margins), margins)
+        return self.structure.margins(x)
 
     def adjoint(self, multipliers: Array) -> Array:
         """The sum of multipliers[k, 0] * heads[k] + T_k' multipliers[k, 1:], one entry for each action."""

@@ -16,7 +16,7 @@ from ccg_core.linalg.arrays import EPSILON, Array
 from ccg_core.linalg.rounding import bounded_product, gamma, sum_rounded_down, sum_rounded_up
 from ccg_core.model.constraints import display_name
 from ccg_core.model.game import Game, require_game
-from ccg_core.model.players import PLAYERS, axis_of
+from ccg_core.model.players import PLAYERS, axis_of, opponent
 from ccg_core.plugins.backend import Backend
 from ccg_core.reading.arrays import read_mix
 from ccg_core.reductions.payoff_scale import PayoffLevels
@@ -94,7 +94,7 @@ def best_response(
 ) -> BestResponse:
     """The certified best strategy of "row" or "column" against the other's mix, which need not be feasible."""
     axis = axis_of(player)
-    mix = mix_of(require_game(game), PLAYERS[1 - axis], against)
+    mix = mix_of(require_game(game), opponent(player), against)
     # A large common offset would cost the gains their digits. A sparse payoff has none.
     centre = PayoffLevels(game._payoff).median if isinstance(game._payoff, np.ndarray) else 0.0
     centred = game._payoff - centre if centre else game._payoff

@@ -76,14 +76,18 @@ def test_deviations_and_subgradients_lie_within_their_errors(seed):
             assert slope @ x == pytest.approx(deviation, rel=1e-9)
 
 
+def tightest_bound(constraint, x):
+    limit, mix = oracle.Limit(constraint), oracle.mix_of(x)
+    return float(limit.bound - limit.lead(mix) + limit.k * oracle.root_above(limit.variance(mix)))
+
+
 @pytest.mark.parametrize("seed", range(60))
 def test_a_constraint_is_proven_exactly_when_it_holds(seed):
     """The bound is moved float by float across the point where the mix stops meeting it."""
     game, rng = make_edge_case(seed).game, np.random.default_rng(seed)
     x = rng.dirichlet(np.ones(game.shape[0]))
     for constraint in game.row_constraints:
-        limit, mix = oracle.Limit(constraint), oracle.mix_of(x)
-        edge = float(limit.bound - limit.lead(mix) + limit.k * oracle.root_above(limit.variance(mix)))
+        edge = tightest_bound(constraint, x)
         for steps in (-3000, -30, -1, 0, 1, 30, 3000):
             moved = constraint.replace(bound=edge + steps * np.spacing(abs(edge)))
             side = reduce_game(game.replace(row_constraints=[moved])).sides.row
@@ -97,15 +101,14 @@ def test_a_cut_admits_a_mix_on_the_boundary(seed):
     game, rng = make_edge_case(seed).game, np.random.default_rng(seed)
     x = rng.dirichlet(np.ones(game.shape[0]))
     for constraint in game.row_constraints:
-        limit, mix = oracle.Limit(constraint), oracle.mix_of(x)
-        edge = float(limit.bound - limit.lead(mix) + limit.k * oracle.root_above(limit.variance(mix)))
+        edge = tightest_bound(constraint, x)
         side = reduce_game(
             game.replace(row_constraints=[constraint.replace(bound=np.nextafter(edge, np.inf))])
         ).sides.row
         tail = side.set.spread.tails(x)
         multipliers = DualSolution(side, Multipliers(np.ones(1), -tail / (np.linalg.norm(tail) or 1)) * 7)
         for cut in (multipliers.cut(), multipliers.cut(exactly=True)):
-            assert 0 <= (oracle.exact(cut.coefficients) + oracle.exact(cut.errors)) @ mix < 1e-9
+            assert 0 <= (oracle.exact(cut.coefficients) + oracle.exact(cut.errors)) @ oracle.mix_of(x) < 1e-9
 
 
 def test_a_ray_proves_nothing_unless_every_action_fails():
