@@ -15,8 +15,8 @@ import click
 from ccg_core.dispatch.settings import DEFAULT_TOLERANCE, Settings
 from ccg_core.errors import InvalidGameError
 from ccg_core.formats.game_files import load_game
+from ccg_core.interfaces.specs import split_outside_brackets
 from ccg_core.model.game import Game
-from ccg_core.plugins.specs import split_outside_brackets
 from ccg_core.reading.options import TableOptions
 from ccg_core.studies.batches import DEFAULT_WINDOW
 from ccg_core.studies.executors import dask_cluster, local_processes

@@ -10,9 +10,9 @@ import click
 from ccg_core.cli import options
 from ccg_core.cli.output import Output, reporting
 from ccg_core.dispatch.selection import version_of, why_unavailable
-from ccg_core.plugins.backend import Backend, SaddleBackend
-from ccg_core.plugins.distribution import Distribution
-from ccg_core.plugins.registry import current_registry
+from ccg_core.interfaces.backend import Backend, SaddleBackend
+from ccg_core.interfaces.distribution import Distribution
+from ccg_core.interfaces.registry import current_registry
 
 
 @click.command()

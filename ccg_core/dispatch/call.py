@@ -12,8 +12,8 @@ from typing import Any, TypeAlias
 import numpy as np
 
 from ccg_core.errors import brief, describe
+from ccg_core.interfaces.backend import Backend, ConicBackend, SaddleBackend
 from ccg_core.linalg.arrays import Array
-from ccg_core.plugins.backend import Backend, ConicBackend, SaddleBackend
 from ccg_core.problems.saddle import Candidate, SaddleProblem
 from ccg_core.problems.solutions import ConicSolution, Limits, SaddleSolution, Solution, Stop
 from ccg_core.problems.structured import Multipliers, StructuredCandidate, StructuredProblem, StructuredSet

@@ -12,9 +12,9 @@ from ccg_core.dispatch.isolation import calls
 from ccg_core.dispatch.selection import resolve_backend, version_of, why_too_large, why_unavailable
 from ccg_core.dispatch.settings import DEFAULT_TOLERANCE, Settings
 from ccg_core.dispatch.solver import Solver
+from ccg_core.interfaces.backend import Backend
+from ccg_core.interfaces.registry import current_registry
 from ccg_core.model.game import Game, require_game
-from ccg_core.plugins.backend import Backend
-from ccg_core.plugins.registry import current_registry
 from ccg_core.problems.solutions import Stop
 from ccg_core.reductions.to_saddle import reduce_game
 from ccg_core.results.comparison import Comparison

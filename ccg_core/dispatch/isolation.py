@@ -18,7 +18,7 @@ from typing import IO, Any, Self
 
 from ccg_core.dispatch.call import KEPT_OUTPUT, Call, Reply, call_backend
 from ccg_core.errors import describe
-from ccg_core.plugins.backend import Backend
+from ccg_core.interfaces.backend import Backend
 from ccg_core.problems.solutions import Limits
 from ccg_core.problems.structured import StructuredProblem
 

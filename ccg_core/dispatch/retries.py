@@ -6,7 +6,7 @@ import math
 from dataclasses import dataclass
 
 from ccg_core.certificate.bounds import Measured
-from ccg_core.plugins.backend import Backend, SaddleBackend
+from ccg_core.interfaces.backend import Backend, SaddleBackend
 from ccg_core.problems.solutions import Stop
 from ccg_core.reductions.payoff_scale import PayoffScaling
 from ccg_core.reductions.to_saddle import ReducedGame

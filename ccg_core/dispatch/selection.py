@@ -7,9 +7,9 @@ from collections.abc import Iterator
 
 from ccg_core.dispatch.solver import log
 from ccg_core.errors import BackendUnavailableError, InvalidGameError, brief, describe
+from ccg_core.interfaces.backend import Backend
+from ccg_core.interfaces.registry import current_registry
 from ccg_core.machine import memory_limit
-from ccg_core.plugins.backend import Backend
-from ccg_core.plugins.registry import current_registry
 from ccg_core.problems.saddle import SaddleProblem
 from ccg_core.problems.structured import StructuredProblem
 

@@ -9,7 +9,7 @@ from dataclasses import dataclass, field, replace
 
 from ccg_core.dispatch.call import Call, Reply, call_backend
 from ccg_core.dispatch.settings import Settings
-from ccg_core.plugins.backend import Backend, ConicBackend
+from ccg_core.interfaces.backend import Backend, ConicBackend
 from ccg_core.problems.solutions import Limits, Stop
 from ccg_core.problems.structured import StructuredProblem
 from ccg_core.reductions.payoff_scale import PayoffScaling

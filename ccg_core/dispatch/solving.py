@@ -15,9 +15,9 @@ from ccg_core.dispatch.settings import DEFAULT_TOLERANCE, Settings
 from ccg_core.dispatch.solver import Solver
 from ccg_core.dispatch.witnesses import Witness, find_witness
 from ccg_core.errors import BackendUnavailableError, InfeasibleGameError, NotCertifiedError
+from ccg_core.interfaces.backend import Backend
 from ccg_core.model.game import Game, require_game
 from ccg_core.model.players import PLAYERS, Pair
-from ccg_core.plugins.backend import Backend
 from ccg_core.reductions.to_saddle import ReducedGame, reduce_game
 from ccg_core.results.equilibrium import Equilibrium
 from ccg_core.results.outcome import Outcome

@@ -7,11 +7,11 @@ import math
 import numpy as np
 
 from ccg_core.errors import InvalidGameError, located
+from ccg_core.interfaces.distribution import Distribution
 from ccg_core.linalg.arrays import Array
 from ccg_core.linalg.rounding import ROUNDING
 from ccg_core.model.safety import standard_deviation
 from ccg_core.model.spread import Spread
-from ccg_core.plugins.distribution import Distribution
 
 _CHUNK_ENTRIES = 1 << 21
 

@@ -7,9 +7,9 @@ from typing import Any, ClassVar, Self
 import numpy as np
 from scipy import sparse
 
+from ccg_core.interfaces.distribution import Distribution
+from ccg_core.interfaces.specs import same_law
 from ccg_core.linalg.arrays import frozen
-from ccg_core.plugins.distribution import Distribution
-from ccg_core.plugins.specs import same_law
 
 
 class Immutable:

@@ -5,7 +5,7 @@ from __future__ import annotations
 import math
 
 from ccg_core.errors import InvalidGameError, describe
-from ccg_core.plugins.distribution import Distribution
+from ccg_core.interfaces.distribution import Distribution
 
 
 def safety_factor(law: Distribution, confidence: float, dimension: int) -> float:

@@ -8,9 +8,9 @@ from functools import partial
 from typing import Any
 
 from ccg_core.errors import InvalidGameError
-from ccg_core.plugins.distribution import Distribution
-from ccg_core.plugins.registry import current_registry
-from ccg_core.plugins.specs import distribution_spec, plain_data, same_law
+from ccg_core.interfaces.distribution import Distribution
+from ccg_core.interfaces.registry import current_registry
+from ccg_core.interfaces.specs import distribution_spec, plain_data, same_law
 
 _RISKS = (0.25, 0.001)
 

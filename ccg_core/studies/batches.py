@@ -15,9 +15,9 @@ from ccg_core.dispatch.solving import outcome_of
 from ccg_core.errors import InvalidGameError
 from ccg_core.formats.disk import PathLike
 from ccg_core.formats.game_files import load_game
+from ccg_core.interfaces.backend import Backend
+from ccg_core.interfaces.registry import Registry, activated_registry
 from ccg_core.model.game import Game, require_game
-from ccg_core.plugins.backend import Backend
-from ccg_core.plugins.registry import Registry, activated_registry
 from ccg_core.results.outcome import Outcome
 
 DEFAULT_WINDOW = 16

@@ -12,12 +12,12 @@ from ccg_core.certificate.feasibility import standing_of
 from ccg_core.certificate.record import Certificate, caveats_text
 from ccg_core.dispatch.settings import DEFAULT_TOLERANCE, Settings
 from ccg_core.dispatch.solving import solve_reduced
+from ccg_core.interfaces.backend import Backend
 from ccg_core.linalg.arrays import EPSILON, Array
 from ccg_core.linalg.rounding import bounded_product, gamma, sum_rounded_down, sum_rounded_up
 from ccg_core.model.constraints import display_name
 from ccg_core.model.game import Game, require_game
 from ccg_core.model.players import PLAYERS, axis_of, opponent
-from ccg_core.plugins.backend import Backend
 from ccg_core.reading.arrays import read_mix
 from ccg_core.reductions.payoff_scale import PayoffLevels
 from ccg_core.reductions.to_saddle import reduce_constraints, reduce_game

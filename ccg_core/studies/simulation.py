@@ -12,11 +12,11 @@ from numpy.typing import ArrayLike
 from ccg_core.certificate.record import caveats_text
 from ccg_core.dispatch.settings import checked_count
 from ccg_core.errors import InvalidGameError, located
+from ccg_core.interfaces.specs import distribution_label
 from ccg_core.model.constraints import display_name, place_of
 from ccg_core.model.constraints.base import Law
 from ccg_core.model.game import Game, require_game
 from ccg_core.model.players import PLAYERS
-from ccg_core.plugins.specs import distribution_label
 from ccg_core.reading.labels import Labelled
 from ccg_core.results.equilibrium import Equilibrium
 from ccg_core.results.tabular import Tabular, with_caveats

@@ -10,14 +10,14 @@ from functools import partial
 
 from ccg_core.dispatch.settings import DEFAULT_TOLERANCE, Settings
 from ccg_core.errors import InvalidGameError, brief, unknown
+from ccg_core.interfaces.backend import Backend
+from ccg_core.interfaces.distribution import Distribution
+from ccg_core.interfaces.registry import current_registry
+from ccg_core.interfaces.specs import distribution_label
 from ccg_core.model.constraints import display_name
 from ccg_core.model.constraints.base import Law
 from ccg_core.model.game import Game, require_game
 from ccg_core.model.players import PLAYERS
-from ccg_core.plugins.backend import Backend
-from ccg_core.plugins.distribution import Distribution
-from ccg_core.plugins.registry import current_registry
-from ccg_core.plugins.specs import distribution_label
 from ccg_core.reading.values import as_array
 from ccg_core.results.sweep import Sweep, SweepPoint
 from ccg_core.studies.batches import DEFAULT_WINDOW, stream_outcomes

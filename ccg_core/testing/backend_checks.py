@@ -16,10 +16,10 @@ from ccg_core.dispatch.selection import resolve_backend, why_unavailable
 from ccg_core.dispatch.settings import Settings
 from ccg_core.dispatch.solver import Solver
 from ccg_core.errors import brief
+from ccg_core.interfaces.backend import Backend, ConicBackend, SaddleBackend
 from ccg_core.linalg.arrays import Array
 from ccg_core.model.game import Game
 from ccg_core.model.players import PLAYERS
-from ccg_core.plugins.backend import Backend, ConicBackend, SaddleBackend
 from ccg_core.problems.conic import ConicProblem
 from ccg_core.problems.saddle import SaddleProblem
 from ccg_core.problems.solutions import ANSWERED, ConicSolution, Limits, Stop

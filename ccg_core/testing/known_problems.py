@@ -9,9 +9,9 @@ from typing import Any
 import numpy as np
 from scipy import sparse
 
+from ccg_core.interfaces.distribution import Distribution
 from ccg_core.model.constraints import ChanceConstraint, LinearConstraint
 from ccg_core.model.game import Game
-from ccg_core.plugins.distribution import Distribution
 from ccg_core.problems.conic import ConicProblem
 
 _PAYOFF = [[5, -1], [-2, 3]]

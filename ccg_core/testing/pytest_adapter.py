@@ -5,8 +5,8 @@ from __future__ import annotations
 from collections.abc import Callable, Sequence
 
 from ccg_core.extras import require
+from ccg_core.interfaces.backend import Backend
 from ccg_core.model.constraints.base import Law
-from ccg_core.plugins.backend import Backend
 from ccg_core.testing.backend_checks import backend_suite
 from ccg_core.testing.checks import Suite, run_check
 from ccg_core.testing.distribution_checks import DIMENSIONS, distribution_suite

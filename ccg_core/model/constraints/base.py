@@ -15,10 +15,10 @@ from typing import TYPE_CHECKING, Any, ClassVar, Protocol, Self, TypeAlias
 import numpy as np
 
 from ccg_core.errors import InvalidGameError, brief, current_place, remarks_on
+from ccg_core.interfaces.distribution import Distribution
 from ccg_core.linalg.arrays import Array, Indices, Sparse
 from ccg_core.linalg.variances import Variance
 from ccg_core.model.immutable import Immutable
-from ccg_core.plugins.distribution import Distribution
 from ccg_core.reading.labels import Labels
 from ccg_core.reading.values import as_text
 

@@ -11,6 +11,9 @@ from numpy.typing import ArrayLike
 from scipy.linalg import blas
 
 from ccg_core.errors import InvalidGameError, brief, located
+from ccg_core.interfaces.distribution import Distribution
+from ccg_core.interfaces.registry import current_registry
+from ccg_core.interfaces.specs import distribution_label
 from ccg_core.linalg.arrays import Array, Indices, Sparse, frozen
 from ccg_core.model.constraints.base import (
     SENSES,
@@ -29,9 +32,6 @@ from ccg_core.model.moments import SPREADS, read_moments
 from ccg_core.model.safety import safety_factor, standard_deviation
 from ccg_core.model.saved_laws import law_document
 from ccg_core.model.spread import Matrix, Spread
-from ccg_core.plugins.distribution import Distribution
-from ccg_core.plugins.registry import current_registry
-from ccg_core.plugins.specs import distribution_label
 from ccg_core.reading.arrays import read_mix, read_vector
 from ccg_core.reading.labels import Labelled, Labels, is_shuffled_index, names
 from ccg_core.reading.options import SAMPLE_OPTIONS, TableOptions

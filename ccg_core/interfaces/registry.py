@@ -13,11 +13,11 @@ from types import MappingProxyType
 from typing import Any
 
 from ccg_core.errors import BackendUnavailableError, InvalidGameError, PluginError, describe, unknown
-from ccg_core.plugins.announcements import Announced, announced_by
-from ccg_core.plugins.backend import Backend
-from ccg_core.plugins.distribution import Distribution
-from ccg_core.plugins.hooks import GROUP
-from ccg_core.plugins.specs import build_distribution, nested_parameters, parse_spec
+from ccg_core.interfaces.announcements import Announced, announced_by
+from ccg_core.interfaces.backend import Backend
+from ccg_core.interfaces.distribution import Distribution
+from ccg_core.interfaces.hooks import GROUP
+from ccg_core.interfaces.specs import build_distribution, nested_parameters, parse_spec
 from ccg_core.quiet import captured
 
 _OWN_PACKAGE = "chance-constrained-games"

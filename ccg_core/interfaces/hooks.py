@@ -6,8 +6,8 @@ from collections.abc import Iterable
 
 import pluggy
 
-from ccg_core.plugins.backend import Backend
-from ccg_core.plugins.distribution import Distribution
+from ccg_core.interfaces.backend import Backend
+from ccg_core.interfaces.distribution import Distribution
 
 GROUP = "ccg"
 

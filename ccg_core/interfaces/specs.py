@@ -10,7 +10,7 @@ from typing import Any
 import numpy as np
 
 from ccg_core.errors import InvalidGameError, brief, unknown
-from ccg_core.plugins.distribution import Distribution
+from ccg_core.interfaces.distribution import Distribution
 
 
 def parse_spec(spec: object, kind: str) -> tuple[str, dict[str, Any]]:

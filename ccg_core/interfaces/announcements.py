@@ -11,9 +11,9 @@ from typing import Any
 import pluggy
 
 from ccg_core.errors import PluginError, brief, describe, unknown
-from ccg_core.plugins import hooks
-from ccg_core.plugins.backend import Backend, ConicBackend, SaddleBackend
-from ccg_core.plugins.distribution import Distribution
+from ccg_core.interfaces import hooks
+from ccg_core.interfaces.backend import Backend, ConicBackend, SaddleBackend
+from ccg_core.interfaces.distribution import Distribution
 
 _HOOKS = ("ccg_backends", "ccg_distributions")
 _NAME = re.compile(r"\w[\w.+-]*")
