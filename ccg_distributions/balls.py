@@ -5,6 +5,7 @@ from __future__ import annotations
 import math
 from dataclasses import dataclass
 
+import numpy as np
 from scipy import special
 
 from ccg_core import InvalidGameError
@@ -59,6 +60,14 @@ class KullbackLeibler(Ball):
         low, high = math.log(risk) - (self.radius + 2) / risk, math.log(risk)
         return safety_factor_at(self.centre, find_root(excess, low, high) if excess(high) < 0 else high, dimension)
 
+    def cvar_factor(self, risk: float, dimension: int) -> float:
+        """Tight round the normal law. Round another it is the default, which is safe."""
+        if not (risk and self.radius):
+            return self.centre.cvar_factor(risk, dimension)
+        if type(self.centre) is Normal:
+            return _worst_tail_mean_near_normal(risk, self.radius)
+        return super().cvar_factor(risk, dimension)
+
     def tail_probability(self, threshold: float, dimension: int) -> float | None:
         nominal = self._nominal_tail(threshold, dimension)
         if not self.radius or nominal == 1:
@@ -71,6 +80,24 @@ class KullbackLeibler(Ball):
         if _divergence(nominal, log_nominal) >= self.radius:  # a radius below rounding
             return nominal
         return find_root(lambda risk: _divergence(risk, log_nominal) - self.radius, nominal, 1.0)
+
+
+def _worst_tail_mean_near_normal(risk: float, radius: float) -> float:
+    """The dual: the least over s > 0 and t of t + (radius + log E exp(s max(Z - t, 0))) / (s risk)."""
+    from scipy.optimize import minimize_scalar
+
+    def least_over_t(log_s: float) -> float:
+        s = math.exp(log_s)
+
+        def log_odds(t: float) -> float:
+            """Of Z > t under the tilted law. The best t makes that as likely as the risk."""
+            return s * (s / 2 - t) + float(special.log_ndtr(s - t) - special.log_ndtr(t))
+
+        wanted = float(special.logit(risk))
+        t = find_root(lambda t: log_odds(t) - wanted, -10.0, s + 40)
+        return t + (radius + float(special.log_ndtr(t) + np.logaddexp(0, log_odds(t)))) / (s * risk)
+
+    return float(minimize_scalar(least_over_t, bounds=(-18, 25), options={"xatol": 1e-9}).fun)
 
 
 def _divergence(true: float, log_nominal: float) -> float:
@@ -92,6 +119,11 @@ class Wasserstein(Ball):
         if not risk:
             return math.inf
         return start + where_it_falls_to(-self.radius, lambda gap: -self._cost(start, start + gap, dimension))
+
+    def cvar_factor(self, risk: float, dimension: int) -> float:
+        """The worst law spends the whole radius on moving the tail outwards."""
+        own = self.centre.cvar_factor(risk, dimension)
+        return own + (self.radius / risk if risk else math.inf) if self.radius else own
 
     def tail_probability(self, threshold: float, dimension: int) -> float:
         if not self.radius:

@@ -34,6 +34,10 @@ class Normal(NormalMixture):
     def safety_factor(self, risk: float, dimension: int) -> float:
         return -float(special.ndtri(risk))
 
+    def cvar_factor(self, risk: float, dimension: int) -> float:
+        k = self.safety_factor(risk, dimension)
+        return math.exp(-k * k / 2) / math.sqrt(2 * math.pi) / risk if risk else math.inf
+
     def variance(self, dimension: int) -> float:
         return 1.0
 
@@ -64,6 +68,13 @@ class StudentT(NormalMixture):
             return 0.0
         return -float(special.stdtrit(self.df, risk)) if risk else math.inf
 
+    def cvar_factor(self, risk: float, dimension: int) -> float:
+        if self.df <= 1 or not risk:
+            return math.inf
+        df, k = self.df, self.safety_factor(risk, dimension)
+        peak = float(special.poch(df / 2, 0.5)) / math.sqrt(df * math.pi)
+        return df / (df - 1) * peak * math.exp((1 - df) / 2 * math.log1p(k * k / df)) / risk
+
     def variance(self, dimension: int) -> float:
         return self.df / (self.df - 2) if self.df > 2 else math.inf
 
@@ -87,6 +98,9 @@ class Cauchy(NormalMixture):
     def safety_factor(self, risk: float, dimension: int) -> float:
         # Two sines keep full precision at both ends, and give exactly 0 at risk 0.5.
         return math.sin(math.pi * (0.5 - risk)) / math.sin(math.pi * risk) if risk else math.inf
+
+    def cvar_factor(self, risk: float, dimension: int) -> float:
+        return math.inf
 
     def variance(self, dimension: int) -> float:
         return math.inf
@@ -112,6 +126,10 @@ class Laplace(NormalMixture):
             return math.log(2 * (1 - risk))
         return -math.log(2 * risk) if risk else math.inf
 
+    def cvar_factor(self, risk: float, dimension: int) -> float:
+        lesser = min(risk, 1 - risk)
+        return (lesser - float(special.xlogy(lesser, 2 * lesser))) / risk if risk else math.inf
+
     def variance(self, dimension: int) -> float:
         return 2.0
 
@@ -134,6 +152,9 @@ class Logistic(NormalMixture):
 
     def safety_factor(self, risk: float, dimension: int) -> float:
         return -float(special.logit(risk))
+
+    def cvar_factor(self, risk: float, dimension: int) -> float:
+        return float(special.entr(risk) - special.xlog1py(1 - risk, -risk)) / risk if risk else math.inf
 
     def variance(self, dimension: int) -> float:
         return math.pi**2 / 3

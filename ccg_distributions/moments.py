@@ -26,6 +26,10 @@ class Moment(MomentSet):
     def safety_factor(self, risk: float, dimension: int) -> float:
         return math.sqrt((1 - risk) / risk) if risk else math.inf
 
+    def cvar_factor(self, risk: float, dimension: int) -> float:
+        """The worst law has its whole tail at one point."""
+        return self.safety_factor(risk, dimension)
+
     def tail_probability(self, threshold: float, dimension: int) -> float:
         return 1 / (1 + threshold * threshold) if threshold > 0 else 1.0
 
@@ -42,6 +46,9 @@ class Symmetric(MomentSet):
             return 0.0
         return math.sqrt(1 / (2 * risk)) if risk else math.inf
 
+    def cvar_factor(self, risk: float, dimension: int) -> float:
+        return math.sqrt(min(risk, 1 - risk) / 2) / risk if risk else math.inf
+
     def tail_probability(self, threshold: float, dimension: int) -> float:
         return 0.5 / max(1.0, threshold * threshold) if threshold >= 0 else 1.0
 
@@ -56,6 +63,10 @@ class Unimodal(MomentSet):
         if risk > 1 / 6:
             return math.sqrt(3 * (1 - risk) / (1 + 3 * risk))
         return math.sqrt(4 / (9 * risk) - 1) if risk else math.inf
+
+    def cvar_factor(self, risk: float, dimension: int) -> float:
+        lesser = min(risk, 1 - risk)
+        return math.sqrt(lesser * (8 - 9 * lesser)) / (3 * risk) if risk else math.inf
 
     def tail_probability(self, threshold: float, dimension: int) -> float:
         cantelli = Moment().tail_probability(threshold, dimension)
@@ -73,6 +84,11 @@ class SymmetricUnimodal(MomentSet):
         if risk > 1 / 6:
             return math.sqrt(3) * (1 - 2 * risk)
         return math.sqrt(2 / (9 * risk)) if risk else math.inf
+
+    def cvar_factor(self, risk: float, dimension: int) -> float:
+        if (lesser := min(risk, 1 - risk)) > 1 / 3:
+            return math.sqrt(3) * (1 - risk)
+        return 2 * math.sqrt(lesser) / (3 * risk) if risk else math.inf
 
     def tail_probability(self, threshold: float, dimension: int) -> float:
         if threshold > 2 / math.sqrt(3):
@@ -99,6 +115,10 @@ class DelageYe(MomentSet):
         if self.gamma1 > risk * self.gamma2:
             return math.sqrt(self.gamma2 / risk)
         return math.sqrt(self.gamma1) + math.sqrt((self.gamma2 - self.gamma1) * (1 - risk) / risk)
+
+    def cvar_factor(self, risk: float, dimension: int) -> float:
+        """The worst law has its whole tail at one point."""
+        return self.safety_factor(risk, dimension)
 
     def tail_probability(self, threshold: float, dimension: int) -> float:
         shift = math.sqrt(min(self.gamma1, self.gamma2))

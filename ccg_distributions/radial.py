@@ -94,6 +94,17 @@ class ExponentialPower(RadialByQuantiles):
         if self.beta > 20:  # and above this their powers underflow
             raise InvalidGameError(f"beta must be at most 20, not {self.beta:g}; the limit is 'uniform-ellipsoid'")
 
+    def cvar_factor(self, risk: float, dimension: int) -> float:
+        """The quantile and the mean excess over it, since a tail costs far less here than a quantile."""
+        if not risk:
+            return math.inf
+        start, end = self.safety_factor(risk, dimension), self._radius_with(1e-30 * risk, dimension)
+
+        def integrand(s: float) -> float:
+            return self.tail_probability(math.sinh(s), dimension) * math.cosh(s)
+
+        return start + integrate(integrand, math.asinh(start), math.asinh(end), (0,)) / risk
+
     # R^(2 beta) / 2 has a gamma law of shape n / (2 beta).
     def variance(self, dimension: int) -> float:
         return 2 ** (1 / self.beta) * float(special.poch(dimension / (2 * self.beta), 1 / self.beta)) / dimension
@@ -123,6 +134,13 @@ class PearsonII(Radial, FarTail):
     def safety_factor(self, risk: float, dimension: int) -> float:
         shape = self.exponent + (dimension + 1) / 2
         return 0.0 if risk == 0.5 else 1 - 2 * float(special.betaincinv(shape, shape, risk))
+
+    def cvar_factor(self, risk: float, dimension: int) -> float:
+        shape = self.exponent + (dimension + 1) / 2
+        rest = float(special.betaincinv(shape, shape, risk))
+        if not rest:
+            return 1.0
+        return math.exp(float(special.xlogy(shape, rest * (1 - rest)) - special.betaln(shape, shape))) / (shape * risk)
 
     def variance(self, dimension: int) -> float:
         return 1 / (dimension + 2 * self.exponent + 2)

@@ -9,6 +9,7 @@ from typing import Any, ClassVar
 
 import numpy as np
 
+from ccg_core.interfaces.tail_means import mean_of_quantiles
 from ccg_core.linalg.arrays import Array
 
 
@@ -24,9 +25,23 @@ class Distribution(ABC):
 
     name: ClassVar[str]
 
+    def __init_subclass__(cls, **keywords: Any) -> None:
+        super().__init_subclass__(**keywords)
+        # A parent's closed form is no longer true once the quantiles change.
+        if "safety_factor" in vars(cls) and "cvar_factor" not in vars(cls):
+            cls.cvar_factor = Distribution.cvar_factor  # type: ignore[method-assign]
+
     @abstractmethod
     def safety_factor(self, risk: float, dimension: int) -> float:
         """The least k with P(Z[0] > k) <= risk, where the risk is 1 - confidence."""
+
+    def cvar_factor(self, risk: float, dimension: int) -> float:
+        """The mean of the largest `risk` share of Z[0]; for a set of laws, the largest over the set.
+
+        By default it is the mean of the safety factors at all smaller risks. That is exact for one law. For a set it
+        is safe, but may be larger than need be.
+        """
+        return mean_of_quantiles(lambda smaller: self.safety_factor(smaller, dimension), risk)
 
     def variance(self, dimension: int) -> float | None:
         """The variance of Z[0], infinite if it has none. A constraint given by `covariance` needs it."""

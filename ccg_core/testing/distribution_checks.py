@@ -33,6 +33,7 @@ def distribution_suite(distribution: Law, dimensions: Sequence[int]) -> Suite:
         "quantile against tail probability": _against_tail,
         "quantile against sampler": _against_sampler,
         "variance against sampler": _variance,
+        "CVaR factor against quantile and sampler": _cvar_factor,
     }
     suite: Suite = {"parameters rebuild it": partial(_rebuilds, law, dimensions[0])}
     return suite | {
@@ -96,3 +97,17 @@ def _variance(law: Distribution, dimension: int) -> None:
     squares = _marginal(law, dimension) ** 2
     near = abs(squares.mean() - variance) <= _ERRORS * squares.std() / math.sqrt(_DRAWS) + 1e-12
     expect(near, f"the draws have variance {squares.mean():.5g}, not {variance:.5g}")
+
+
+def _cvar_factor(law: Distribution, dimension: int) -> None:
+    if type(law).cvar_factor is Distribution.cvar_factor:
+        raise NotApplicableError("its CVaR factor comes from its quantiles")
+    risk = 0.1
+    own, least = law.cvar_factor(risk, dimension), law.safety_factor(risk, dimension)
+    expect(own >= least * (1 - 1e-9), f"at risk {risk} it is {own:.8g}, below the safety factor {least:.8g}")
+    if law.sample_marginal(1, dimension, np.random.default_rng(0)) is not None and own < math.inf:
+        # Rockafellar and Uryasev's formula, whose terms are independent draws.
+        terms = least + np.maximum(_marginal(law, dimension) - least, 0) / risk
+        near = abs(terms.mean() - own) <= _ERRORS * terms.std() / math.sqrt(_DRAWS) + 1e-12
+        heavy = not (law.variance(dimension) or 0) < math.inf  # a sample mean then has no standard error
+        expect(near or heavy, f"at risk {risk} it is {own:.6g}, but the draws give {terms.mean():.6g}")
