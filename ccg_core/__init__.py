@@ -17,7 +17,14 @@ from ccg_core.errors import (
 from ccg_core.formats.cbf import conic_form, export_cbf
 from ccg_core.formats.game_files import load_game, save_game
 from ccg_core.formats.result_files import save_result
-from ccg_core.model.constraints import ActionBounds, ChanceConstraint, LinearConstraint, LinearSystem
+from ccg_core.model.constraints import (
+    ActionBounds,
+    ChanceConstraint,
+    CVaRConstraint,
+    LinearConstraint,
+    LinearSystem,
+    RobustChanceConstraint,
+)
 from ccg_core.model.game import Game
 from ccg_core.model.spread import FactorModel
 from ccg_core.results.comparison import Comparison
@@ -30,6 +37,7 @@ from ccg_core.results.sweep import Sweep
 from ccg_core.studies.batches import solve_many
 from ccg_core.studies.generation import generate_game
 from ccg_core.studies.responses import best_response, evaluate
+from ccg_core.studies.security import SecurityLevel, security_level
 from ccg_core.studies.sensitivity import sensitivities
 from ccg_core.studies.simulation import simulate
 from ccg_core.studies.sweeping import sweep
@@ -38,6 +46,7 @@ from ccg_core.studies.verification import verify
 __all__ = [
     "ActionBounds",
     "BackendUnavailableError",
+    "CVaRConstraint",
     "Certificate",
     "ChanceConstraint",
     "Comparison",
@@ -54,7 +63,9 @@ __all__ = [
     "LinearSystem",
     "NotCertifiedError",
     "Outcome",
+    "RobustChanceConstraint",
     "Run",
+    "SecurityLevel",
     "Sweep",
     "best_response",
     "conic_form",
@@ -65,6 +76,7 @@ __all__ = [
     "load_game",
     "save_game",
     "save_result",
+    "security_level",
     "sensitivities",
     "simulate",
     "solve",

@@ -9,6 +9,7 @@ from ccg_core.linalg.batch import FactorBatch
 from ccg_core.linalg.factors import Factor
 from ccg_core.linalg.rows import RowMatrix
 from ccg_core.linalg.threads import tamed_blas
+from ccg_core.model.constraints.custom import CustomConstraint
 from ccg_core.problems.conic import ConicProblem
 from ccg_core.problems.saddle import Candidate, SaddleProblem, StrategySet
 from ccg_core.problems.solutions import ConicSolution, Limits, SaddleSolution, Stop
@@ -20,6 +21,7 @@ __all__ = [
     "ConicBackend",
     "ConicProblem",
     "ConicSolution",
+    "CustomConstraint",
     "Distribution",
     "Factor",
     "FactorBatch",

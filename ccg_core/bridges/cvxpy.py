@@ -13,7 +13,9 @@ from ccg_core.linalg.arrays import Array, Sparse
 from ccg_core.linalg.rows import RowMatrix
 from ccg_core.model.game import Game, require_game
 from ccg_core.model.players import PLAYERS, axis_of
+from ccg_core.problems.structured import StructuredSet
 from ccg_core.reductions.payoff_scale import PayoffScaling
+from ccg_core.reductions.relaxing import shifted_costs, without_loss
 from ccg_core.reductions.to_saddle import reduce_game
 
 __all__ = ["strategy_constraints", "worst_case_payoff"]
@@ -31,13 +33,15 @@ def strategy_constraints(game: Game, player: str, mix: Any) -> list[Any]:
     strategies, (matrix, constants), constraints = side.set, _affine(side.set.heads), []
     for rows in side.rows_of:
         first = rows[0]
-        if first < strategies.heads.split and len(rows) == 1:
-            lead = strategies.heads.dense[first] @ mix
+        if first in strategies.uncertain:
+            constraints.append(_worst_average(strategies, first, mix) <= 0)
+        elif first < strategies.cones and len(rows) > 1:
+            constraints.append(cp.hstack([_spread(strategies, k, mix) for k in rows]) <= matrix[rows] @ mix)
+        elif first < strategies.cones and strategies.spread.ranks[first]:
+            constraints.append(_spread(strategies, first, mix) <= strategies.heads.dense[first] @ mix)
         else:
-            lead = matrix[rows] @ mix - constants[rows]
-        if first < strategies.cones and strategies.spread.ranks[first]:
-            constraints.append(cp.norm(strategies.spread.matrix(first) @ mix) <= lead)
-        else:
+            single = first < strategies.heads.split and len(rows) == 1
+            lead = strategies.heads.dense[first] @ mix if single else matrix[rows] @ mix - constants[rows]
             constraints.append(lead == 0 if strategies.equality[first] else lead >= 0)
     return [*constraints, mix >= 0, cp.sum(mix) == 1]
 
@@ -69,7 +73,25 @@ def worst_case_payoff(game: Game, player: str, mix: Any) -> Any:
             gains = gains + opponent.spread.matrix(k).T @ tail
             # An exact penalty stands for |tail| <= head, so that no constraint has to go with the expression.
             penalty += opponent.vertex_spreads[k].max() * cp.pos(cp.norm(tail) - heads[k])
+    for k, root in opponent.uncertain.items():
+        whole = without_loss(root.uncertainty)
+        shifts, weights = opponent.spread.weights[k] * whole.shifts, cp.Variable(len(whole.shifts), nonneg=True)
+        gains = gains - shifts.T @ weights
+        # Exact penalties again, for weights that add up to the head and keep within their caps.
+        excess = 0 if whole.caps is None else 2 * cp.sum(cp.pos(weights - whole.caps * heads[k]))
+        penalty += 2 * np.abs(shifts).max() * (cp.abs(cp.sum(weights) - heads[k]) + excess)
     return centre * cp.sum(mix) + unit * (cp.max(gains) + penalty)
+
+
+def _spread(strategies: StructuredSet, k: int, mix: Any) -> Any:
+    return cp.norm(strategies.spread.matrix(k) @ mix) if strategies.spread.ranks[k] else cp.Constant(0.0)
+
+
+def _worst_average(strategies: StructuredSet, k: int, mix: Any) -> Any:
+    """Rockafellar and Uryasev's form, with its value at risk as a variable inside it."""
+    whole = without_loss(strategies.uncertain[k].uncertainty)
+    costs, edge = shifted_costs(strategies, k, whole) @ mix, cp.Variable()
+    return cp.max(costs) if whole.caps is None else edge + whole.caps @ cp.pos(costs - edge)
 
 
 def _affine(rows: RowMatrix) -> tuple[Sparse, Array]:

@@ -33,13 +33,15 @@ class Evidence:
 class Measured:
     """What was proven of exactly these vectors. `rounding` is the part of the gap that allows for floating point.
 
-    `improvable` says that a more accurate answer may need no caveats: strategies without any had too wide a gap.
+    `doubts` counts the caveats that come from rounding. `improvable` says that a more accurate answer may need none,
+    since strategies without any had too wide a gap.
     """
 
     evidence: Pair[Evidence]
     value: float
     certificate: Certificate
     rounding: float
+    doubts: int
     improvable: bool = False
 
     @property
@@ -52,7 +54,7 @@ class Measured:
         """Sorts better candidates first."""
         proof = self.certificate
         if proof.certified:
-            return 0, len(proof.caveats)
+            return 0, self.doubts
         return (1, proof.gap) if proof.feasible else (2, proof.violation)
 
 
@@ -84,10 +86,10 @@ def measure(reduced: ReducedGame, evidence: Pair[Evidence], tolerance: float) ->
         violation=violation,
         scale=payoff.scale,
         tolerance=tolerance,
-        caveats=tuple(dict.fromkeys(assumed)),
+        caveats=(*dict.fromkeys(assumed), *caveats.premises(reduced.game)),
     )
     value = payoff.centre + min(max(float(x @ payoff.gains("row", y)), lower), upper)
-    return Measured(evidence, value, certificate, rounding)
+    return Measured(evidence, value, certificate, rounding, len(set(assumed)))
 
 
 @dataclass(frozen=True)

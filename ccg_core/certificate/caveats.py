@@ -2,14 +2,24 @@
 
 from __future__ import annotations
 
+from collections.abc import Iterable
+
 import numpy as np
 
 from ccg_core.certificate.feasibility import Standing
 from ccg_core.linalg.arrays import Mask
 from ccg_core.model.constraints import display_name
+from ccg_core.model.game import Game
+from ccg_core.model.players import PLAYERS
 from ccg_core.reductions.to_saddle import ReducedGame
 
 _MOST_NAMES = 4
+
+
+def premises(game: Game, players: Iterable[str] = PLAYERS) -> tuple[str, ...]:
+    """For what these players' kinds of constraint have a proof take on trust, however accurate it is."""
+    trusted = dict.fromkeys(constraint._premise for player in players for constraint in game.constraints(player))
+    return tuple(f"The proof rests on {premise}." for premise in trusted if premise)
 
 
 def unproven_inequalities(reduced: ReducedGame, player: str, standing: Standing) -> list[str]:

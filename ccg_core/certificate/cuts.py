@@ -6,6 +6,7 @@ That inequality bounds what the player can gain, and if no mix meets it, it prov
 from __future__ import annotations
 
 import math
+from collections.abc import Mapping
 from dataclasses import dataclass
 from functools import cached_property
 
@@ -16,6 +17,7 @@ from ccg_core.linalg.rounding import ROUNDING, UNDERFLOW, bounded_product, gamma
 from ccg_core.linalg.rows import scaled_rows
 from ccg_core.problems.structured import Multipliers, StructuredSet
 from ccg_core.reductions.to_saddle import ScaledSet
+from ccg_core.uncertainty.sets import Cuts
 
 
 @dataclass(frozen=True, eq=False)
@@ -42,17 +44,18 @@ class DualSolution:
         self._covers_statement = False
 
     @classmethod
-    def from_statement(cls, side: ScaledSet, prices: Array, shifts: Array) -> DualSolution:
+    def from_statement(cls, side: ScaledSet, prices: Array, shifts: Array, cuts: Mapping[int, Cuts]) -> DualSolution:
         """The inverse of `statement`, up to rounding."""
         heads = -prices * side.units
         tails = np.maximum(heads[: side.set.cones, None], 0) * directions_behind(side, shifts)
-        dual = cls(side, Multipliers(*(np.where(np.isfinite(part), part, 0.0) for part in (heads, tails))))
+        heads, tails = (np.where(np.isfinite(part), part, 0.0) for part in (heads, tails))
+        dual = cls(side, Multipliers(heads, tails, cuts))
         dual._stated = prices, shifts
         return dual
 
     def restated(self) -> DualSolution:
         """As `verify` will rebuild it from a result, with a cut whose errors cover the stated shifts too."""
-        dual = self.from_statement(self._side, *self.statement(exactly=True))
+        dual = self.from_statement(self._side, *self.statement(exactly=True), self.multipliers.cuts)
         dual._covers_statement = True
         return dual
 
@@ -84,6 +87,9 @@ class DualSolution:
                 shifts[k], errors[k] = variance.subgradient(
                     self.multipliers.tails[k, :rank] / heads[k], exactly=exactly
                 )
+        for k, root in side.set.uncertain.items():
+            shift, errors[k] = root.uncertainty.shift(self.multipliers.cuts.get(k))
+            shifts[k] = -shift
         safety = side.safety[: offsets.split, None]
         shifts *= safety
         errors *= safety
@@ -119,7 +125,8 @@ def into_cones(strategies: StructuredSet, multipliers: Multipliers) -> Multiplie
     tails, floors = multipliers.tails, np.zeros(strategies.count)
     sizes = np.abs(tails).max(axis=1, initial=np.finfo(float).tiny)
     floors[: strategies.cones] = sizes * row_norms(tails / sizes[:, None])
-    return Multipliers(np.where(strategies.equality, multipliers.heads, np.maximum(multipliers.heads, floors)), tails)
+    heads = np.where(strategies.equality, multipliers.heads, np.maximum(multipliers.heads, floors))
+    return Multipliers(heads, tails, multipliers.cuts)
 
 
 def proves_empty(side: ScaledSet, multipliers: Multipliers) -> bool:

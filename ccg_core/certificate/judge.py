@@ -51,8 +51,8 @@ def judge(reduced: ReducedGame, candidate: StructuredCandidate, tolerance: float
             if all(pair) and any(best.shortfall):
                 tried.append(_measure(reduced, pair, tolerance))
                 best = min(tried, key=lambda measured: measured.shortfall)
-    sure = any(measured.certificate.feasible and not measured.certificate.caveats for measured in tried)
-    return replace(best, improvable=sure and bool(best.certificate.caveats))
+    sure = any(measured.certificate.feasible and not measured.doubts for measured in tried)
+    return replace(best, improvable=sure and bool(best.doubts))
 
 
 def _measure(reduced: ReducedGame, evidence: Pair[Evidence], tolerance: float) -> Measured:

@@ -34,6 +34,7 @@ def into_set(strategies: StructuredSet, mix: Array, room: Array, *, keep_zeros: 
     """
     heads, equal, cones = strategies.heads, strategies.equality, strategies.cones
     curved = np.array(strategies.spread.ranks) > 0
+    curved[list(strategies.uncertain)] = True
     leeway = np.where(room > 0, room / 2, ROUNDING / 16)
     best, least, previous, idle = (mix, np.full(strategies.count, -np.inf)), np.inf, np.inf, 0
     # Sparse rows cost little, so all of them take part from the start.
@@ -41,7 +42,10 @@ def into_set(strategies: StructuredSet, mix: Array, room: Array, *, keep_zeros: 
     tangents, owners, prices = np.zeros((0, heads.size)), np.zeros(0, dtype=int), np.zeros(cones)
     for step in range(_MAX_STEPS):
         tails, sizes, leads = strategies.spread.tails(mix), strategies.magnitudes @ mix, heads @ mix
-        norms = row_norms(tails)
+        norms, shifts = row_norms(tails), np.zeros((cones, heads.size))
+        for k, root in strategies.uncertain.items():
+            shifts[k] = strategies.spread.weights[k] * root.worst_shift(mix)
+            norms[k] = shifts[k] @ mix
         margins = np.where(equal, -np.abs(leads), leads)
         margins[:cones] -= norms
         relative = margins / np.where(sizes > 0, sizes, 1)
@@ -59,7 +63,7 @@ def into_set(strategies: StructuredSet, mix: Array, room: Array, *, keep_zeros: 
         near[:cones] &= ~curved
         flat |= near
         directions = tails * (touched / np.where(norms > 0, norms, 1))[:, None]
-        gradients = heads.dense[:cones] - strategies.spread.pulls(directions)
+        gradients = heads.dense[:cones] - strategies.spread.pulls(directions) - shifts
         tangents = np.vstack(
             [tangents, (gradients - room[:cones, None] * strategies.magnitudes.dense[:cones])[touched]]
         )
@@ -78,7 +82,7 @@ def into_set(strategies: StructuredSet, mix: Array, room: Array, *, keep_zeros: 
             break
 
         # After a short step the tangents are enough to tell the new margins, which spares a pass over the factors.
-        if not equal.any() and (norms > 0)[curved].all():
+        if not equal.any() and not strategies.uncertain and (norms > 0)[curved].all():
             swing, assured = strategies.vertex_spreads @ np.abs(moved - mix), heads @ moved
             bent = gradients @ moved - swing**2 / np.where(curved, 2 * norms, 1)
             assured[:cones] = np.where(touched, bent, assured[:cones] - norms - swing)

@@ -7,13 +7,14 @@ from ccg_core.cli.files import convert, generate, schema, verify
 from ccg_core.cli.inspect import inspect
 from ccg_core.cli.output import verbose
 from ccg_core.cli.plugins import plugins
+from ccg_core.cli.secure import secure
 from ccg_core.cli.simulate import simulate
 from ccg_core.cli.solve import solve
 from ccg_core.cli.sweep import sweep
 
 
 @click.group(
-    commands=[solve, inspect, compare, sweep, simulate, verify, convert, generate, plugins, schema],
+    commands=[solve, inspect, compare, sweep, simulate, secure, verify, convert, generate, plugins, schema],
     context_settings={"help_option_names": ["-h", "--help"], "max_content_width": 110},
 )
 @click.version_option(package_name="chance-constrained-games")
@@ -25,5 +26,5 @@ def main() -> None:
     """
 
 
-for _command in (solve, compare, sweep, simulate):
+for _command in (solve, compare, sweep, simulate, secure):
     verbose(_command)

@@ -3,7 +3,7 @@
 from __future__ import annotations
 
 import math
-from collections.abc import Iterable, Iterator
+from collections.abc import Iterable, Iterator, Sequence
 from decimal import ROUND_CEILING, ROUND_FLOOR, ROUND_HALF_EVEN, Decimal
 
 import numpy as np
@@ -33,14 +33,7 @@ def show_equilibrium(out: Output, game: Game, found: Equilibrium) -> None:
         out.line()
         out.line(player_heading(game, player))
         out.line()
-        shown = np.flatnonzero((mix > 0) | (len(mix) <= _ALL_ACTIONS_UP_TO))
-        labels = game.actions(player)
-        out.table(
-            ["Action", ">Weight"],
-            ([labels[i], f"{mix[i]:.1e}" if 0 < mix[i] < 5e-7 else f"{mix[i]:.6f}"] for i in shown),
-        )
-        if len(shown) < len(mix):
-            out.line(f"The other {len(mix) - len(shown)} actions have weight 0.")
+        show_mix(out, game.actions(player), mix)
         if reports := found._reports[player]:
             side = reduce_constraints(game.constraints(player), len(mix))
             terms = abs(side.offsets) @ mix
@@ -55,6 +48,14 @@ def show_equilibrium(out: Output, game: Game, found: Equilibrium) -> None:
                     )
                 ),
             )
+
+
+def show_mix(out: Output, labels: Sequence[str], mix: Array) -> None:
+    shown = np.flatnonzero((mix > 0) | (len(mix) <= _ALL_ACTIONS_UP_TO))
+    weights = ([labels[i], f"{mix[i]:.1e}" if 0 < mix[i] < 5e-7 else f"{mix[i]:.6f}"] for i in shown.tolist())
+    out.table(["Action", ">Weight"], weights)
+    if len(shown) < len(mix):
+        out.line(f"The other {len(mix) - len(shown)} actions have weight 0.")
 
 
 def player_heading(game: Game, player: str) -> str:

@@ -22,7 +22,6 @@ from ccg_core.studies.batches import DEFAULT_WINDOW
 from ccg_core.studies.executors import dask_cluster, local_processes
 
 Command: TypeAlias = Callable[..., Any]
-Loader: TypeAlias = Callable[[str], Game]
 
 _DASK_WINDOW = 256
 
@@ -32,6 +31,21 @@ backend = click.option(
     "--backend", default="auto", show_default=True, metavar="NAME", help="A backend, or NAME:option=value,..."
 )
 confidence = click.option("--confidence", type=float, help="Give every chance constraint this confidence.")
+
+
+@dataclasses.dataclass(frozen=True)
+class Loader:
+    """`load_game` with the options that the user gave."""
+
+    given: dict[str, Any]
+
+    def __call__(self, path: str) -> Game:
+        return load_game(path, **self.given)
+
+    @property
+    def spelling(self) -> TableOptions:
+        """Those that say how text is written, which a second table shares with the game's."""
+        return TableOptions(**{key: self.given[key] for key in ("encoding", "delimiter", "decimal")})
 
 
 def _adding(command: Command, *options: Callable[[Command], Command]) -> Command:
@@ -48,7 +62,7 @@ def reading(command: Command) -> Command:
     @functools.wraps(command)
     def wrapper(*first: Any, **arguments: Any) -> Any:
         options = {field.name: arguments.pop(field.name) for field in dataclasses.fields(TableOptions)}
-        return command(*first, load=functools.partial(load_game, **options), **arguments)
+        return command(*first, load=Loader(options), **arguments)
 
     return _adding(
         wrapper,

@@ -19,9 +19,9 @@ from ccg_core.interfaces.registry import current_registry
 @reporting
 @options.as_json
 def plugins(out: Output, *, as_json: bool) -> int:
-    """List the backends, distributions and faulty plugins."""
+    """List the backends, distributions, kinds of constraint and faulty plugins."""
     registry = current_registry()
-    backends, laws, errors = [], [], []
+    backends, laws, kinds, errors = [], [], [], []
     for plugin in registry.plugins:
         origin = {"package": plugin.package, "version": plugin.version}
         backends += [{"name": name, **origin, **_about_backend(registry.backends[name])} for name in plugin.backends]
@@ -29,9 +29,10 @@ def plugins(out: Output, *, as_json: bool) -> int:
             {"name": name, **origin, "parameters": _parameters(registry.distributions[name])}
             for name in plugin.distributions
         ]
+        kinds += [{"name": name, **origin, "class": registry.kinds[name].__name__} for name in plugin.kinds]
         errors += [{"plugin": plugin.name, **origin, "error": plugin.error}] if plugin.error else []
     if as_json:
-        out.json({"backends": backends, "distributions": laws, "errors": errors})
+        out.json({"backends": backends, "distributions": laws, "kinds": kinds, "errors": errors})
         return 0
 
     def package(row: dict[str, Any]) -> str:
@@ -49,6 +50,8 @@ def plugins(out: Output, *, as_json: bool) -> int:
         ["Distribution", "Parameters", "Package"],
         ([row["name"], ", ".join(row["parameters"]), package(row)] for row in laws),
     )
+    out.line()
+    out.table(["Kind of constraint", "Class", "Package"], ([row["name"], row["class"], package(row)] for row in kinds))
     for row in errors:
         out.line()
         out.line(f"Left out: {row['plugin']} ({package(row)}): {row['error']}")

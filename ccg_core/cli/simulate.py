@@ -9,6 +9,7 @@ from ccg_core.cli.equilibrium_view import show_caveats
 from ccg_core.cli.output import Output, reporting
 from ccg_core.dispatch.settings import Settings
 from ccg_core.dispatch.solving import solve_reduced
+from ccg_core.model.constraints.drawing import INTERVAL_LEVEL
 from ccg_core.reductions.to_saddle import reduce_game
 from ccg_core.studies import simulation
 
@@ -48,11 +49,14 @@ def simulate(
     else:
         out.line(f"{draws:,} draws for each constraint, at the equilibrium of value {found.value:.7g}")
         out.line()
-        interval = f"{simulation.INTERVAL_LEVEL:.1%} interval"
+        interval = f"{INTERVAL_LEVEL:.1%} interval"
         out.table(
             ["Player", "Constraint", "Drawn from", ">Promised", ">Achieved", interval, "Promise"],
             map(_row, result.constraints),
         )
+        for row in result.constraints:
+            if row.tail_mean is not None:
+                out.line(f"{row.name}: the worst {100 * (1 - row.confidence):g}% have the mean {row.tail_mean:.6g}.")
         for note in dict.fromkeys(f"{row.distribution}: {row.note}." for row in result.constraints if row.note):
             out.line(note)
         show_caveats(out, found.certificate.caveats)

@@ -6,19 +6,23 @@ import logging
 import math
 import time
 from dataclasses import dataclass, field, replace
+from functools import partial
 
 from ccg_core.dispatch.call import Call, Reply, call_backend
+from ccg_core.dispatch.cutting import solve_with_cuts
 from ccg_core.dispatch.settings import Settings
 from ccg_core.interfaces.backend import Backend, ConicBackend
 from ccg_core.problems.solutions import Limits, Stop
 from ccg_core.problems.structured import StructuredProblem
 from ccg_core.reductions.payoff_scale import PayoffScaling
 from ccg_core.reductions.to_conic import dual_is_smaller
+from ccg_core.uncertainty.sets import Relaxation, UncertaintySet
 
 log = logging.getLogger("ccg_core")
 
 # No solver in double precision gets further, and some never stop if asked to.
 _FINEST_ACCURACY = 1e-13
+_OUT_OF_TIME = Reply(stop=Stop.LIMIT, native_status="time limit")
 
 
 @dataclass
@@ -32,6 +36,7 @@ class Solver:
     max_calls: float = math.inf
     replies: list[Reply] = field(default_factory=list)
     link_seconds: float = 0.0  # starting a child and talking to it: not the backend's doing
+    relaxations: dict[UncertaintySet, Relaxation] = field(default_factory=dict)
 
     @property
     def seconds_left(self) -> float | None:
@@ -47,17 +52,21 @@ class Solver:
     def solve(self, problem: StructuredProblem, scaling: PayoffScaling, accuracy: float) -> Reply:
         """The reply's candidate is in the problem's own units."""
         if self.exhausted:
-            return Reply(stop=Stop.LIMIT, native_status="time limit")
-        if isinstance(self.backend, ConicBackend) and dual_is_smaller(problem):
-            scaling = replace(scaling, swapped=not scaling.swapped)
-        limits = Limits(
-            tolerance=max(accuracy, _FINEST_ACCURACY),
-            max_iterations=self.settings.max_iterations,
-            time_limit=self.seconds_left,
-        )
-        scaled, started = scaling.apply(problem), time.perf_counter()
-        reply = self.call(self.backend, scaled, limits)
-        self.link_seconds += time.perf_counter() - started - reply.seconds
+            return _OUT_OF_TIME
+        scaled, accuracy = scaling.apply(problem), max(accuracy, _FINEST_ACCURACY)
+        call = partial(self._call, accuracy)
+        reply = solve_with_cuts(scaled, call, accuracy, self.relaxations) if scaled.uncertain else call(scaled, 0.0)
         self.replies.append(replace(reply, candidate=None))
-        log.debug("%s: %s after %d iterations", self.backend.label, reply.fault or reply.stop.value, reply.iterations)
         return replace(reply, candidate=reply.candidate and scaling.restore(reply.candidate))
+
+    def _call(self, accuracy: float, problem: StructuredProblem, spent: float) -> Reply:
+        """`spent` is the time that earlier rounds of this solve have used."""
+        if (left := self.seconds_left) is not None and (left := left - spent) <= 0:
+            return _OUT_OF_TIME
+        limits = Limits(tolerance=accuracy, max_iterations=self.settings.max_iterations, time_limit=left)
+        swapped = isinstance(self.backend, ConicBackend) and dual_is_smaller(problem)
+        problem, started = problem.swapped() if swapped else problem, time.perf_counter()
+        reply = self.call(self.backend, problem, limits)
+        self.link_seconds += time.perf_counter() - started - reply.seconds
+        log.debug("%s: %s after %d iterations", self.backend.label, reply.fault or reply.stop.value, reply.iterations)
+        return replace(reply, candidate=reply.candidate.swapped()) if swapped and reply.candidate else reply

@@ -6,6 +6,7 @@ from itertools import islice
 
 import numpy as np
 
+from ccg_core.certificate.caveats import premises
 from ccg_core.dispatch.attempt import try_backend
 from ccg_core.dispatch.call import Call
 from ccg_core.dispatch.diagnosis import explain_empty, lacks_interior
@@ -100,7 +101,7 @@ def _infeasible(
             rays[player] = ray
     conflicts = [explain_empty(reduced, player, ray, solvers) for player, ray in rays.items() if explain]
     lines = list(map(str, conflicts)) or [f"The {player} player has no feasible strategy." for player in rays]
-    return InfeasibleGameError("\n".join(lines), list(rays), conflicts)
+    return InfeasibleGameError("\n".join([*lines, *premises(reduced.game, rays)]), list(rays), conflicts)
 
 
 @np.errstate(all="ignore")

@@ -13,6 +13,7 @@ from ccg_core.linalg.arrays import Array
 from ccg_core.model.game import Game, require_game
 from ccg_core.problems.conic import ConicProblem
 from ccg_core.reductions.payoff_scale import PayoffScaling
+from ccg_core.reductions.relaxing import relaxed_problem, without_loss
 from ccg_core.reductions.to_conic import primal_program
 from ccg_core.reductions.to_saddle import reduce_game
 
@@ -35,11 +36,12 @@ def conic_form(game: Game, program: str = "P") -> ConicForm:
         raise InvalidGameError(unknown("program", program, ("P", "D")))
     reduced = reduce_game(require_game(game))
     scaling = PayoffScaling.spanning(reduced.problem, reduced.levels, swapped=program == "D")
-    return ConicForm(
-        primal_program(scaling.apply(reduced.problem)).problem,
-        scaling.centre,
-        -scaling.unit if scaling.swapped else scaling.unit,
-    )
+    problem, total = scaling.apply(reduced.problem), 1
+    if problem.uncertain:
+        relaxed = relaxed_problem(problem, without_loss)
+        problem, total = relaxed.problem, relaxed.column.extension.stretch
+    unit = -scaling.unit if scaling.swapped else scaling.unit
+    return ConicForm(primal_program(problem, total).problem, scaling.centre, unit / total)
 
 
 def export_cbf(game: Game, path: PathLike, program: str = "P") -> None:

@@ -14,8 +14,9 @@ from ccg_core.errors import PluginError, brief, describe, unknown
 from ccg_core.interfaces import hooks
 from ccg_core.interfaces.backend import Backend, ConicBackend, SaddleBackend
 from ccg_core.interfaces.distribution import Distribution
+from ccg_core.interfaces.kind import Kind
 
-_HOOKS = ("ccg_backends", "ccg_distributions")
+_HOOKS = ("ccg_backends", "ccg_distributions", "ccg_constraint_kinds")
 _NAME = re.compile(r"\w[\w.+-]*")
 
 
@@ -25,6 +26,7 @@ class Announced:
 
     backends: dict[str, Backend] = field(default_factory=dict)
     distributions: dict[str, type[Distribution]] = field(default_factory=dict)
+    kinds: dict[str, type[Kind]] = field(default_factory=dict)
 
     def add_backend(self, item: object) -> None:
         if not isinstance(item, ConicBackend | SaddleBackend):
@@ -38,18 +40,29 @@ class Announced:
             raise PluginError(f"{item.__name__} does not define {', '.join(sorted(item.__abstractmethods__))}")
         self.distributions[_name_of(item, self.distributions)] = item
 
+    def add_kind(self, item: object) -> None:
+        if not (inspect.isclass(item) and issubclass(item, Kind)):
+            raise PluginError(
+                f"a kind of constraint is registered as a subclass of CustomConstraint, not {brief(item)}"
+            )
+        if fault := item._fault_of_class():
+            raise PluginError(f"{item.__name__} {fault}")
+        self.kinds[_name_of(item, self.kinds, "kind")] = item
+
 
 def announced_by(plugin: object) -> Announced:
-    """The objects of a backend instance, a distribution class, or a module or object with hooks."""
+    """The objects of a backend instance, a class of distribution or constraint, or a module or object with hooks."""
     announced = Announced()
     kind = plugin if inspect.isclass(plugin) else type(plugin)
     if issubclass(kind, Backend):
         announced.add_backend(plugin)
     elif issubclass(kind, Distribution):
         announced.add_distribution(plugin)
+    elif issubclass(kind, Kind):
+        announced.add_kind(plugin)
     else:
-        manager = _manager_for(plugin)
-        for hook, add in zip(_HOOKS, (announced.add_backend, announced.add_distribution), strict=True):
+        manager, adders = _manager_for(plugin), (announced.add_backend, announced.add_distribution, announced.add_kind)
+        for hook, add in zip(_HOOKS, adders, strict=True):
             for item in _call(manager, hook):
                 add(item)
     return announced
@@ -85,11 +98,11 @@ def _call(manager: pluggy.PluginManager, hook: str) -> list[Any]:
     raise PluginError(f"{hook} must return a list, not {brief(results[0] if results else None)}")
 
 
-def _name_of(item: object, taken: Iterable[str]) -> str:
-    name = getattr(item, "name", None)
+def _name_of(item: object, taken: Iterable[str], attribute: str = "name") -> str:
+    name = getattr(item, attribute, None)
     if not isinstance(name, str) or not _NAME.fullmatch(name):
         kind = item if inspect.isclass(item) else type(item)
-        raise PluginError(f"{kind.__name__} needs a `name` of letters, digits and hyphens, not {brief(name)}")
+        raise PluginError(f"{kind.__name__} needs a `{attribute}` of letters, digits and hyphens, not {brief(name)}")
     if name in taken:
         raise PluginError(f"the name {name!r} is taken")
     return name

@@ -8,6 +8,7 @@ import pluggy
 
 from ccg_core.interfaces.backend import Backend
 from ccg_core.interfaces.distribution import Distribution
+from ccg_core.interfaces.kind import Kind
 
 GROUP = "ccg"
 
@@ -24,4 +25,10 @@ def ccg_backends() -> Iterable[Backend]:
 @hookspec
 def ccg_distributions() -> Iterable[type[Distribution]]:
     """Return distribution classes."""
+    raise NotImplementedError
+
+
+@hookspec
+def ccg_constraint_kinds() -> Iterable[type[Kind]]:
+    """Return subclasses of CustomConstraint."""
     raise NotImplementedError

@@ -17,6 +17,7 @@ from ccg_core.interfaces.announcements import Announced, announced_by
 from ccg_core.interfaces.backend import Backend
 from ccg_core.interfaces.distribution import Distribution
 from ccg_core.interfaces.hooks import GROUP
+from ccg_core.interfaces.kind import Kind
 from ccg_core.interfaces.specs import build_distribution, nested_parameters, parse_spec
 from ccg_core.quiet import captured
 
@@ -33,10 +34,11 @@ class PluginInfo:
     backends: tuple[str, ...] = ()
     distributions: tuple[str, ...] = ()
     error: str | None = None
+    kinds: tuple[str, ...] = ()
 
 
 class Registry:
-    """The backends and distributions that names refer to.
+    """The backends, distributions and kinds of constraint that names refer to.
 
     `discover` loads the entry points of all installed packages (True), of none (False) or of the packages named.
     A faulty plugin is left out whole, and `plugins` says why.
@@ -45,6 +47,7 @@ class Registry:
     def __init__(self, *, discover: bool | Collection[str] = True) -> None:
         self._backends: dict[str, Backend] = {}
         self._distributions: dict[str, type[Distribution]] = {}
+        self._kinds: dict[str, type[Kind]] = {}
         self.plugins: tuple[PluginInfo, ...] = ()
         self._discover(discover)
 
@@ -58,8 +61,16 @@ class Registry:
         """The distribution classes by name."""
         return MappingProxyType(self._distributions)
 
+    @property
+    def kinds(self) -> Mapping[str, type[Kind]]:
+        """The classes of constraint by their `kind`."""
+        return MappingProxyType(self._kinds)
+
     def register(self, plugin: object) -> None:
-        """Add a backend instance, a distribution class, or a module or object with hooks. Raises PluginError."""
+        """Add a backend instance, a class of distribution or constraint, or a module or object with hooks.
+
+        Raises PluginError.
+        """
         self._add(announced_by(plugin), getattr(plugin, "__name__", type(plugin).__name__), "", "")
 
     def _discover(self, packages: bool | Collection[str]) -> None:
@@ -80,7 +91,7 @@ class Registry:
 
     def _add(self, announced: Announced, name: str, package: str, version: str) -> None:
         with _lock:
-            for kind, names in (("backends", announced.backends), ("distributions", announced.distributions)):
+            for kind, names in vars(announced).items():
                 for owner in self.plugins:
                     if taken := sorted(names.keys() & getattr(owner, kind)):
                         raise PluginError(
@@ -89,9 +100,9 @@ class Registry:
             # New dicts, so that a solve in another thread never sees one change under it.
             self._backends = self._backends | announced.backends
             self._distributions = self._distributions | announced.distributions
-            self.plugins += (
-                PluginInfo(name, package, version, tuple(announced.backends), tuple(announced.distributions)),
-            )
+            self._kinds = self._kinds | announced.kinds
+            backends, distributions, kinds = map(tuple, vars(announced).values())
+            self.plugins += (PluginInfo(name, package, version, backends, distributions, kinds=kinds),)
 
     def _unknown(self, kind: str, name: str, known: Collection[str]) -> str:
         failed = [plugin.name for plugin in self.plugins if plugin.error]

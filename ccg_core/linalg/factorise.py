@@ -19,7 +19,7 @@ from ccg_core.linalg.arrays import Array, Indices, Sparse, frozen
 from ccg_core.linalg.factors import CholeskyFactor, SparseRoot, SpectralFactor
 from ccg_core.linalg.spectral import INPUT_ROUNDING, spectral_factor
 from ccg_core.linalg.threads import tamed_blas
-from ccg_core.linalg.variances import DefiniteVariance, FactorVariance, MatrixVariance, Variance
+from ccg_core.linalg.variances import DefiniteVariance, FactorVariance, GivenVariance, MatrixVariance
 
 # A smaller relative pivot may be rounding noise, whose square root would add spread where there is none.
 _SAFE_PIVOT = 1e-8
@@ -29,7 +29,7 @@ _SAFE_EIGENVALUE = 1e-7
 _LARGE_BLOCK, _LARGEST_DENSE_BLOCK = 1000, 4000
 
 
-def factorise_definite(matrix: Array) -> Variance | None:
+def factorise_definite(matrix: Array) -> GivenVariance | None:
     """For a matrix that is exactly symmetric and clearly definite; None for any other. Keeps no view."""
     variances = matrix.diagonal()
     if not (variances.min() > 0 and (matrix == matrix.T).all()):
@@ -80,7 +80,7 @@ def require_variances(variances: Array) -> None:
         raise InvalidGameError(f"is not positive semidefinite: diagonal entry {i + 1} is {variances[i]:.6g}")
 
 
-def factorise_semidefinite(matrix: Array) -> Variance:
+def factorise_semidefinite(matrix: Array) -> GivenVariance:
     """Factorise a finite symmetric matrix that may be singular."""
     live = _varying(matrix)
     if np.count_nonzero(matrix) == len(live):
@@ -101,7 +101,7 @@ class _Block:
     indefiniteness: float = 0.0
 
 
-def factorise_sparse(matrix: Sparse) -> Variance:
+def factorise_sparse(matrix: Sparse) -> GivenVariance:
     """Factorise a finite symmetric sparse matrix. Only a nearly singular block of linked actions is made dense."""
     from scipy.sparse.csgraph import connected_components
 

@@ -31,9 +31,13 @@ class Factor(ABC):
     def to_sparse(self) -> Sparse:
         """F as a scipy.sparse array."""
 
-    @abstractmethod
     def with_zero_row(self) -> Factor:
         """The factor for one more action, which has no spread."""
+        return self.with_zero_rows(1)
+
+    def with_zero_rows(self, count: int) -> Factor:
+        """The same for several."""
+        return LowRankFactor(np.pad(self.to_dense(), ((0, count), (0, 0))))
 
     @property
     def entries(self) -> int:
@@ -110,7 +114,9 @@ class CholeskyFactor(Factor):
     def to_sparse(self) -> Sparse:
         return sparse.csc_array(self.to_dense())
 
-    def with_zero_row(self) -> Factor:
+    def with_zero_rows(self, count: int) -> Factor:
+        if count > 1:
+            return super().with_zero_rows(count)
         ends = np.cumsum(np.arange(self.size, 0, -1))
         packed, matrix = (np.insert(part, [*ends, ends[-1]], 0) for part in (self._packed, self.packed_matrix))
         return CholeskyFactor(packed, matrix, np.append(self.norms, 0))
@@ -170,8 +176,8 @@ class LowRankFactor(Factor):
         diagonal = sparse.csc_array((self._nonzero, self._support, np.arange(count + 1)), shape=(self.size, count))
         return sparse.hstack([sparse.csc_array(self.columns), diagonal], format="csc")
 
-    def with_zero_row(self) -> Factor:
-        return LowRankFactor(np.vstack([self.columns, np.zeros(self._dense_rank)]), np.append(self.deviations, 0))
+    def with_zero_rows(self, count: int) -> Factor:
+        return LowRankFactor(np.pad(self.columns, ((0, count), (0, 0))), np.pad(self.deviations, (0, count)))
 
 
 class SparseFactor(Factor):
@@ -208,8 +214,8 @@ class SparseFactor(Factor):
         short = self.columns[:, ~long] if long.any() else self.columns
         return sparse.csr_array(short @ short.T), self.columns[:, long].toarray()
 
-    def with_zero_row(self) -> Factor:
-        return SparseFactor(sparse.vstack([self.columns, sparse.csc_array((1, self.rank))]))
+    def with_zero_rows(self, count: int) -> Factor:
+        return SparseFactor(sparse.vstack([self.columns, sparse.csc_array((count, self.rank))]))
 
 
 class SpectralFactor(LowRankFactor):

@@ -39,10 +39,21 @@ class Variance(ABC):
 
     @abstractmethod
     def subgradient(self, u: Array, *, exactly: bool) -> tuple[Array, Array]:
-        """A g with g @ x <= sqrt(x'Mx) for every x, and a bound on each entry's error. It is near Fu if |u| <= 1."""
+        """A g with g @ x <= sqrt(x'Mx) for every mix, and a bound on each entry's error. It is near Fu if |u| <= 1."""
 
 
-class MatrixVariance(Variance):
+class GivenVariance(Variance):
+    """The user gave M itself, whole or in parts. Its subgradients hold for vectors of any sign."""
+
+    @abstractmethod
+    def exact_image(self, v: ExactVector) -> ExactVector:
+        """Mv."""
+
+    def exact(self, x: ExactVector) -> Fraction:
+        return (self.exact_image(x) * x).total()
+
+
+class MatrixVariance(GivenVariance):
     """M was given entry by entry. For any w, Cauchy and Schwarz make Mw / sqrt(w'Mw) a subgradient."""
 
     root: CholeskyFactor | SpectralFactor | SparseRoot
@@ -53,10 +64,7 @@ class MatrixVariance(Variance):
         self.read_as_singular = root.rank < int(np.count_nonzero(root.norms))
 
     def deviation(self, x: Array) -> tuple[float, float]:
-        return _root_with_error(*_quadratic(x, *bounded_product(self._matrix, x)))
-
-    def exact(self, x: ExactVector) -> Fraction:
-        return (self._exact_image(x) * x).total()
+        return root_with_error(*_quadratic(x, *bounded_product(self._matrix, x)))
 
     def rounded_from(self, deviations: Array, correlation: Array | Sparse) -> None:
         """Have exact arithmetic use the parts whose rounded product is M. The error bounds cover that rounding."""
@@ -69,17 +77,17 @@ class MatrixVariance(Variance):
         else:
             image, errors = bounded_product(self._matrix, w)
             length = math.sqrt(max(sum(_quadratic(w, image, errors)), 0.0))
-        return _shrunk(image, errors, length)
+        return shrunk(image, errors, length)
 
     def _refined_image(self, u: Array, w: Array) -> tuple[Array, Array, float]:
         """Mw, its errors and sqrt(w'Mw). If M is ill-conditioned, w needs more digits than a float has."""
         first = ExactVector.of(w)
-        image = self._exact_image(first)
+        image = self.exact_image(first)
         second = ExactVector.of(self.root.preimage(self.root.coordinates(self.root.times(u) - image.rounded())))
-        image += self._exact_image(second)
+        image += self.exact_image(second)
         return *rounded_with_error(image), square_root(((first + second) * image).total())
 
-    def _exact_image(self, v: ExactVector) -> ExactVector:
+    def exact_image(self, v: ExactVector) -> ExactVector:
         if self._parts is None:
             return exact_product(self._entries(), v)
         deviations = ExactVector.of(self._parts[0])
@@ -99,7 +107,7 @@ class DefiniteVariance(MatrixVariance):
 
     def deviation(self, x: Array) -> tuple[float, float]:
         _, variance, error = self._image(x)
-        return _root_with_error(variance, 2 * error * blas.ddot(self.root.norms, x) + UNDERFLOW)
+        return root_with_error(variance, 2 * error * blas.ddot(self.root.norms, x) + UNDERFLOW)
 
     def subgradient(self, u: Array, *, exactly: bool) -> tuple[Array, Array]:
         if exactly:
@@ -123,7 +131,7 @@ class DefiniteVariance(MatrixVariance):
         return image, blas.ddot(v, image), gamma(root.size) * blas.dasum(root.norms * v)
 
 
-class FactorVariance(Variance):
+class FactorVariance(GivenVariance):
     """M = CC' + diag(d) was given by its parts, either of which may be absent."""
 
     def __init__(self, columns: Array | Sparse, diagonal: Array | None = None) -> None:
@@ -146,9 +154,8 @@ class FactorVariance(Variance):
         deviation = math.hypot(_norm(common), _norm(self._deviations * x))
         return deviation, _norm(errors) + gamma(len(x) + len(common)) * deviation + UNDERFLOW
 
-    def exact(self, x: ExactVector) -> Fraction:
-        common = exact_product(self._columns.T, x)
-        return (common * common).total() + (ExactVector.of(self._diagonal) * x * x).total()
+    def exact_image(self, v: ExactVector) -> ExactVector:
+        return exact_product(self._columns, exact_product(self._columns.T, v)) + ExactVector.of(self._diagonal) * v
 
     def subgradient(self, u: Array, *, exactly: bool) -> tuple[Array, Array]:
         varying = self._diagonal > 0
@@ -158,7 +165,7 @@ class FactorVariance(Variance):
         length = math.sqrt(math.fsum((np.concatenate([common, u[split:]]) ** 2).tolist()))
         image, errors = bounded_product(self._columns, common, exactly=exactly)
         own *= self._deviations
-        return _shrunk(image + own, errors + gamma() * np.abs(own) + UNDERFLOW, length)
+        return shrunk(image + own, errors + gamma() * np.abs(own) + UNDERFLOW, length)
 
 
 def _quadratic(v: Array, image: Array, errors: Array) -> tuple[float, float]:
@@ -166,12 +173,12 @@ def _quadratic(v: Array, image: Array, errors: Array) -> tuple[float, float]:
     return float(v @ image), float(np.abs(v) @ (errors + gamma(len(v)) * np.abs(image))) + UNDERFLOW
 
 
-def _root_with_error(square: float, error: float) -> tuple[float, float]:
+def root_with_error(square: float, error: float) -> tuple[float, float]:
     root = math.sqrt(max(square, 0.0))
     return root, min(math.sqrt(error), error / root if root else math.inf) + gamma() * root
 
 
-def _shrunk(image: Array, errors: Array, length: float) -> tuple[Array, Array]:
+def shrunk(image: Array, errors: Array, length: float) -> tuple[Array, Array]:
     """Divide by a length above 1. That excess is rounding, so it counts in the errors, as what more care could save."""
     shrinkage = 1 / max(length * (1 + gamma()), 1.0)
     return shrinkage * image, errors + (1 - shrinkage) * np.abs(image)

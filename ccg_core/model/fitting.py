@@ -5,7 +5,8 @@ from __future__ import annotations
 from collections.abc import Iterable, Mapping
 
 from ccg_core.errors import InvalidGameError, brief, located
-from ccg_core.model.constraints import KINDS, Constraint, place_of
+from ccg_core.model.constraints import Constraint, constraint_kinds, place_of
+from ccg_core.model.constraints.base import Form, alternatives
 from ccg_core.reading.labels import Labels, is_identity, is_shuffled_index, names, order_for
 from ccg_core.reading.rules import Rule
 
@@ -23,8 +24,8 @@ def fitted_constraints(
     for i, constraint in enumerate(constraints):
         with located(place_of(player, i, getattr(constraint, "name", None))):
             if not isinstance(constraint, Constraint):
-                kinds = ", ".join(kind.__name__ for kind in KINDS.values())
-                raise InvalidGameError(f"expected a {' or '.join(kinds.rsplit(', ', 1))}, not {brief(constraint)}")
+                kinds = alternatives([kind.__name__ for kind in constraint_kinds().values()])
+                raise InvalidGameError(f"expected a {kinds}, not {brief(constraint)}")
             given = constraint._unplaced()
             fitted = _fitted(given, player, size, labels)
             if given._size and (doubt := _doubt_about_order(given, fitted, labels, borrowed=borrowed, moved=moved)):
@@ -42,8 +43,11 @@ def _fitted(constraint: Constraint, player: str, size: int, labels: Labels | Non
     if labels and order is not None and not is_identity(order):
         return constraint._reordered(order, labels)
     if length is not None and length != size:
-        found = f"{length} {'columns' if key in ('samples', 'matrix') else 'entries'}"
-        advice = "; choose from a wider table with the option `columns`" if key == "samples" and length > size else ""
+        form = constraint._forms[key]
+        found = f"{length} {'entries' if form is Form.VECTOR else 'columns'}"
+        advice = (
+            "; choose from a wider table with the option `columns`" if form is Form.SAMPLES and length > size else ""
+        )
         raise InvalidGameError(f"{key} has {found} but the {player} player has {size} actions{advice}")
     return constraint
 

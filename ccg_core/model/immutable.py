@@ -45,6 +45,8 @@ class Immutable:
 
 
 def _same(a: Any, b: Any) -> bool:
+    if isinstance(a, tuple) and isinstance(b, tuple) and not all(isinstance(item, str) for item in a):
+        return len(a) == len(b) and all(map(_same, a, b))
     if sparse.issparse(a) or sparse.issparse(b):
         if getattr(a, "shape", None) != getattr(b, "shape", None):
             return False

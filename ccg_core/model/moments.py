@@ -2,6 +2,7 @@
 
 from __future__ import annotations
 
+import numbers
 from dataclasses import dataclass
 from typing import Any
 
@@ -29,13 +30,15 @@ class Moments:
     samples: Array | None
     labels: Labels | None
     unlabelled: tuple[str, ...]
+    bound_covariance: Array | None
 
 
 def read_moments(given: dict[str, Any], *, repair: bool) -> Moments:
-    """`given` holds the keywords `mean`, `correlation` and `samples` and those in SPREADS, with None for absent."""
-    mean = read_vector(given["mean"], "mean")
-    keys = [key for key in SPREADS if given[key] is not None]
-    if given["correlation"] is not None and keys != ["deviations"]:
+    """`given` holds the keywords of a ChanceConstraint. Those that are absent may be None."""
+    mean = read_vector(given.get("mean"), "mean")
+    given = {key: value for key, value in given.items() if value is not None}
+    keys = [key for key in SPREADS if key in given]
+    if "correlation" in given and keys != ["deviations"]:
         raise InvalidGameError("correlation goes with `deviations`, the standard deviations, and with no other matrix")
     if len(keys) != 1:
         found = " and ".join(keys) or "none"
@@ -44,7 +47,7 @@ def read_moments(given: dict[str, Any], *, repair: bool) -> Moments:
         raise InvalidGameError(f"repair must be true or false, not {brief(repair)}")
 
     parts = {"mean": mean} | {
-        key: _part(key, given[key]) for key in (*keys, "correlation", "samples") if given[key] is not None
+        key: _part(key, given[key]) for key in (*keys, "correlation", "samples", "bound_covariance") if key in given
     }
     own = {key: part.axes[key == "samples"] for key, part in parts.items()}
     labels, size = leading_labels(own.values()), len(mean.values)
@@ -69,13 +72,37 @@ def read_moments(given: dict[str, Any], *, repair: bool) -> Moments:
     samples = aligned("samples", 1) if "samples" in parts else None
     if samples is not None and samples.shape[1] != size:
         raise InvalidGameError(f"samples has {samples.shape[1]} columns but mean has {size} entries")
-    return Moments(aligned("mean", 0), spread, samples, labels, tuple(unlabelled))
+    ties = aligned("bound_covariance", 0) if "bound_covariance" in parts else None
+    if ties is not None and len(ties) != size:
+        raise InvalidGameError(f"bound_covariance has {len(ties)} entries but mean has {size}")
+    return Moments(aligned("mean", 0), spread, samples, labels, tuple(unlabelled), ties)
+
+
+def listed_matrices(value: Any, key: str, size: int) -> list[Any]:
+    """The members of a list of matrices over `size` actions, unread. One that cannot be a list stands for itself."""
+    if not isinstance(value, list | tuple | np.ndarray):
+        return [value]
+    members = list(value) if getattr(value, "ndim", 1) else []
+    if not members or any(isinstance(member, numbers.Number) for member in members):
+        raise InvalidGameError(f"{key} must be a list of matrices, not {brief(value)}")
+    if len(members) == size > 1 and all(_is_flat(member) for member in members):
+        raise InvalidGameError(
+            f"{key} is one square table, which could be one matrix or {size} diagonals; put one matrix in a list, "
+            "or write the diagonals out as matrices"
+        )
+    return members
+
+
+def _is_flat(value: Any) -> bool:
+    if isinstance(value, np.ndarray):
+        return value.ndim == 1
+    return isinstance(value, list | tuple) and all(isinstance(entry, numbers.Number | None) for entry in value)
 
 
 def _part(key: str, value: Any) -> Labelled:
     if key == "samples":
         return read_samples(value, TableOptions())
-    if key == "deviations":
+    if key in ("deviations", "bound_covariance"):
         return read_vector(value, key)
     if isinstance(value, FactorModel):
         return Labelled(value, (leading_labels(value._orders.values()),))  # type: ignore[arg-type]

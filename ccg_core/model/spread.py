@@ -13,7 +13,7 @@ from ccg_core.errors import InvalidGameError, located
 from ccg_core.linalg import factorise
 from ccg_core.linalg.arrays import Array, Indices, Sparse, frozen
 from ccg_core.linalg.factors import CholeskyFactor, Factor
-from ccg_core.linalg.variances import FactorVariance, MatrixVariance, Variance
+from ccg_core.linalg.variances import FactorVariance, GivenVariance, MatrixVariance
 from ccg_core.model.immutable import Immutable
 from ccg_core.reading.arrays import read_matrix, read_vector
 from ccg_core.reading.labels import Labels, is_identity, leading_labels
@@ -67,7 +67,7 @@ class Spread:
     """
 
     key: str
-    variance: Variance
+    variance: GivenVariance
     _given: Matrix | None = None  # None where the factor's own storage holds the matrix
     deviations: Array | None = None
     correlation: Array | Sparse | None = None

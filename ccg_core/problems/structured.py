@@ -2,7 +2,8 @@
 
 from __future__ import annotations
 
-from dataclasses import dataclass
+from collections.abc import Mapping
+from dataclasses import dataclass, field, replace
 from functools import cached_property
 
 import numpy as np
@@ -10,24 +11,26 @@ import numpy as np
 from ccg_core.linalg.arrays import Array, Indices, Mask, Sparse, frozen, row_norms
 from ccg_core.linalg.batch import FactorBatch
 from ccg_core.linalg.rows import RowMatrix
+from ccg_core.uncertainty.sets import Cuts, UncertainRoot
 
 
 @dataclass(frozen=True, eq=False)
 class Multipliers:
     """A head for each row of a set, and a tail for each of its cones, with head >= |tail|.
 
-    An equality's head has either sign.
+    An equality's head has either sign. A row with an uncertainty set has `cuts` for a tail; no backend sees one.
     """
 
     heads: Array
     tails: Array
+    cuts: Mapping[int, Cuts] = field(default_factory=dict)
 
     def __mul__(self, factor: float) -> Multipliers:
-        return Multipliers(self.heads * factor, self.tails * factor)
+        return Multipliers(self.heads * factor, self.tails * factor, self.cuts)
 
     def only(self, rows: Mask) -> Multipliers:
         """With zeros for the other rows."""
-        return Multipliers(self.heads * rows, self.tails * rows[: len(self.tails), None])
+        return Multipliers(self.heads * rows, self.tails * rows[: len(self.tails), None], self.cuts)
 
     @property
     def largest(self) -> float:
@@ -65,6 +68,11 @@ class StructuredSet:
         return self.heads.entries + self.spread.entries
 
     @cached_property
+    def uncertain(self) -> dict[int, UncertainRoot]:
+        """The cones that have an uncertainty set for their T_k. They are relaxed before a backend is called."""
+        return {k: root for k, root in enumerate(self.spread.factors) if isinstance(root, UncertainRoot)}
+
+    @cached_property
     def vertex_spreads(self) -> Array:
         """|T_k e_i|, a row for each cone and a column for each action."""
         norms = np.array([factor.norms for factor in self.spread.factors]).reshape(self.cones, self.size)
@@ -100,15 +108,24 @@ class StructuredSet:
             sums += numbers @ elsewhere + np.bincount(entries.col, change * numbers[entries.row], self.size)
         return np.unique(sums[counts == 1]).astype(np.intp)
 
+    def spreads(self, x: Array) -> Array:
+        """|T_k x| for each cone."""
+        spreads = row_norms(self.spread.tails(x))
+        for k, root in self.uncertain.items():
+            spreads[k] = self.spread.weights[k] * (root.worst_shift(x) @ x)
+        return spreads
+
     def margins(self, x: Array) -> Array:
         """By how much x meets each row; negative where it breaks one."""
         margins = self.heads @ x
-        margins[: self.cones] -= row_norms(self.spread.tails(x))
+        margins[: self.cones] -= self.spreads(x)
         return np.where(self.equality, -np.abs(margins), margins)
 
     def adjoint(self, multipliers: Multipliers) -> Array:
         """The sum of each head times its row and of each T_k' times its tail, one entry for each action."""
         total: Array = multipliers.heads @ self.heads + self.spread.pulls(multipliers.tails).sum(axis=0)
+        for k, cuts in multipliers.cuts.items():
+            total -= multipliers.heads[k] * self.spread.weights[k] * self.uncertain[k].uncertainty.shift(cuts)[0]
         return total
 
     def zero_multipliers(self) -> Multipliers:
@@ -130,7 +147,7 @@ class StructuredSet:
         whole = self.zero_multipliers()
         whole.heads[kept] = multipliers.heads
         whole.tails[kept[kept < self.cones], : multipliers.tails.shape[1]] = multipliers.tails
-        return whole
+        return replace(whole, cuts={int(kept[k]): cuts for k, cuts in multipliers.cuts.items()})
 
 
 @dataclass(frozen=True, eq=False)
@@ -145,6 +162,10 @@ class StructuredProblem:
     def entries(self) -> int:
         """How many numbers state it."""
         return int(self.payoff.size) + self.row.entries + self.column.entries
+
+    @property
+    def uncertain(self) -> bool:
+        return bool(self.row.uncertain or self.column.uncertain)
 
     def swapped(self) -> StructuredProblem:
         """The same game as the other player sees it."""

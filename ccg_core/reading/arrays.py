@@ -36,6 +36,14 @@ def read_matrix(value: Any, key: str) -> Labelled:
     return Labelled(as_array(value if found is None else found.values, key, 2), found.axes if found else (None, None))
 
 
+def read_vector_or_matrix(value: Any, key: str) -> Labelled:
+    """The last axis runs over the actions. A table of one column, as a Series is, counts as a vector."""
+    if (found := _labelled(value, key)) is None:
+        array = as_array(value, key, 2, 1)
+        return Labelled(array, (None,) * array.ndim)
+    return flattened(found) if found.values.shape[-1] == 1 else found
+
+
 def read_mix(value: Any, key: str, size: int, labels: Labels | None) -> Array:
     """A mixed strategy from the user. One that was rounded for print is put back on the simplex."""
     given = read_vector(value, key)

@@ -13,6 +13,8 @@ import numpy as np
 
 from ccg_core.errors import InvalidGameError, brief
 from ccg_core.linalg.arrays import Array
+from ccg_core.reading.labels import Positions, order_of
+from ccg_core.reading.rules import Rule
 from ccg_core.reading.table import Table, TextColumn, picked_columns
 from ccg_core.reading.values import unmasked, unwrapped
 
@@ -63,8 +65,10 @@ def _parts(value: Any, key: str) -> tuple[list[str] | None, list[str] | None, Se
     """The header, the index and the columns."""
     if isinstance(value, np.ndarray) and value.dtype.names:
         return list(value.dtype.names), None, [np.atleast_1d(unmasked(value[name])) for name in value.dtype.names]
-    if isinstance(value, np.ndarray | list | tuple):
+    if isinstance(value, np.ndarray):
         return None
+    if isinstance(value, list | tuple):
+        return _labelled_rows_parts(value, key)
     if isinstance(value, Mapping):
         return _mapping_parts(value, key)
     pandas, xarray = sys.modules.get("pandas"), sys.modules.get("xarray")
@@ -81,6 +85,24 @@ def _parts(value: Any, key: str) -> tuple[list[str] | None, list[str] | None, Se
     if pandas and pyarrow and isinstance(value, pyarrow.Table) and value.schema.pandas_metadata:
         return _parts(value.to_pandas(), key)  # pyarrow keeps a pandas index among the columns
     return _frame_parts(value) if any(hasattr(type(value), name) for name in ("columns", "schema")) else None
+
+
+def _labelled_rows_parts(rows: Sequence[Any], key: str) -> tuple[list[str], None, Sequence[Any]] | None:
+    """A list of Series or mappings, each of which may have its own order."""
+    if not any(isinstance(row, Mapping) or hasattr(row, "indexes") or hasattr(row, "iloc") for row in rows):
+        return None
+    found = [None if isinstance(row, list | tuple) else _parts(row, key) for row in rows]
+    vectors = [(part[1], part[2][0]) for part in found if part and part[0] is None and part[1] and len(part[2]) == 1]
+    if len(vectors) < len(rows) or all(labels == list(Positions.of(len(labels))) for labels, _ in vectors):
+        if 0 < len(vectors) < len(rows):
+            Rule.ORDER.warn(f"only some rows of {key} have labels, so all were read by position; label all or none")
+        return None
+    header = vectors[0][0]
+    ordered = [
+        [entries[j] for j in order_of(tuple(labels), tuple(header), f"{key} row {i + 1}", "those of its first row")]
+        for i, (labels, entries) in enumerate(vectors)
+    ]
+    return header, None, list(zip(*ordered, strict=True))
 
 
 def _frame_parts(value: Any) -> tuple[list[str] | None, None, Sequence[Any]] | None:

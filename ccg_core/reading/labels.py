@@ -17,6 +17,8 @@ from ccg_core.reading.rules import Rule
 
 Labels: TypeAlias = tuple[str, ...]
 
+SAMPLE_KEYS = ("samples", "scenarios")
+
 _INVISIBLE = re.compile("[\u00ad\u200b-\u200f\u2060\ufeff]")
 _TUPLE_ITEM = re.compile(r"""'([^']*)'|"([^"]*)"|([^\s,()]+)""")
 
@@ -104,7 +106,7 @@ def order_of(labels: Labels, wanted: Labels, key: str, reference: str) -> Indice
     missing = [label for label, i in zip(wanted, found, strict=True) if i is None]
     if extra or missing:
         parts = [f"{word} {brief(some)}" for word, some in (("unexpected", extra), ("missing", missing)) if some]
-        advice = "; choose from a wider table with the option `columns`" if key == "samples" and not missing else ""
+        advice = "; choose from a wider table with the option `columns`" if key in SAMPLE_KEYS and not missing else ""
         raise InvalidGameError(f"the labels of {key} do not match {reference}: {'; '.join(parts)}{advice}")
     return np.array(found)
 

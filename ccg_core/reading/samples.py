@@ -13,7 +13,7 @@ from ccg_core.linalg.arrays import Array
 from ccg_core.reading.cells import number_in
 from ccg_core.reading.columns import without_text, without_time_columns
 from ccg_core.reading.frames import as_table
-from ccg_core.reading.labels import Labelled
+from ccg_core.reading.labels import Labelled, index_labels
 from ccg_core.reading.options import TableOptions
 from ccg_core.reading.rules import Rule
 from ccg_core.reading.summaries import without_summaries
@@ -24,11 +24,11 @@ _CODE = re.compile(r"-9{2,}(?:\.9+)?|-9\.99+|9{3,}(?:\.9+)?|99\.99+|-32768|-8888
 _FAR_OUT = 4  # in the other values' deviations
 
 
-def read_samples(value: Any, options: TableOptions) -> Labelled:
-    """The complete observations, with the actions' labels on the second axis."""
+def read_samples(value: Any, options: TableOptions, key: str = "samples") -> Labelled:
+    """The complete observations, with the actions' labels on the second axis, and their own if they are distinct."""
     if isinstance(value, Labelled):
         return value
-    table = as_table(value, "samples", options.columns, options.missing or ()) or _plain_table(value, options)
+    table = as_table(value, key, options.columns, options.missing or ()) or _plain_table(value, options, key)
     if table.index is None and table.texts:
         table = replace(table, index=table.texts[0].cells)
     table = without_text(table, expected=True)
@@ -38,21 +38,23 @@ def read_samples(value: Any, options: TableOptions) -> Labelled:
     complete = np.asarray(~np.isnan(table.numbers).any(axis=1))
     if options.drop_incomplete and not complete.all():
         if not complete.any():
-            raise InvalidGameError("samples has no complete row; leave out the emptiest with the option `columns`")
+            raise InvalidGameError(f"{key} has no complete row; leave out the emptiest with the option `columns`")
         Rule.MISSING.note(f"the incomplete rows were dropped, {(~complete).sum():,} of {len(complete):,}")
         table = table.keeping(rows=complete)
     table.require_complete(
         f"; to drop the incomplete rows ({(~complete).sum():,} of {len(complete):,}), set the option `drop_incomplete`"
     )
     if options.missing != ():
-        _warn_of_codes(table.numbers)
-    return Labelled(as_array(table.numbers, "samples", 2), (None, table.column_labels("samples")))
+        _warn_of_codes(table.numbers, key)
+    distinct = table.index and len(set(table.index)) == len(table.index)
+    rows = index_labels(table.index, key) if distinct else None
+    return Labelled(as_array(table.numbers, key, 2), (rows, table.column_labels(key)))
 
 
-def _plain_table(value: Any, options: TableOptions) -> Table:
+def _plain_table(value: Any, options: TableOptions, key: str) -> Table:
     if isinstance(value, list | tuple) and all(isinstance(row, list | tuple) for row in value):
         value = [[np.nan if entry is None else entry for entry in row] if None in row else row for row in value]
-    numbers = view_as_floats(unmasked(value), "samples", 2)
+    numbers = view_as_floats(unmasked(value), key, 2)
     height, width = numbers.shape
     columns = np.array(picked_columns(None, width, options.columns) if options.columns else range(width))
     return Table(
@@ -61,7 +63,7 @@ def _plain_table(value: Any, options: TableOptions) -> Table:
         index=None,
         rows=np.arange(height),
         columns=columns,
-        place=lambda i, j: f"samples row {i + 1}, column {j + 1}",
+        place=lambda i, j: f"{key} row {i + 1}, column {j + 1}",
         cause=lambda i, j: " is NaN, not a finite number",
     )
 
@@ -82,7 +84,7 @@ def _with_codes_as_missing(table: Table, options: TableOptions) -> Table:
     return replace(table, numbers=np.where(coded, np.nan, table.numbers), cause=cause)
 
 
-def _warn_of_codes(numbers: Array) -> None:
+def _warn_of_codes(numbers: Array, key: str) -> None:
     """A code is spelt like one, and lies far outside the rest of its column."""
     suspects: dict[str, int] = {}
     for column in numbers.T:
@@ -98,6 +100,6 @@ def _warn_of_codes(numbers: Array) -> None:
                     suspects[text] = suspects.get(text, 0) + int((column == value).sum())
     for text, count in suspects.items():
         Rule.MISSING.warn(
-            f"{count:,} of the samples' cells hold {text}, which looks like a code for a missing value but was read as "
+            f"{count:,} of the {key}' cells hold {text}, which looks like a code for a missing value but was read as "
             f"a number; name it in the option `missing` and set `drop_incomplete`, or set `missing` to [] if it is real"
         )

@@ -36,7 +36,7 @@ class MarginGame:
         found = candidate.row_multipliers
         heads = np.bincount(self._origins, found.heads * self._factors).astype(float)
         tails = found.tails[:, : self._width] * self._factors[: len(found.tails), None]
-        return candidate.row_strategy[:-1], Multipliers(heads, tails)
+        return candidate.row_strategy[:-1], Multipliers(heads, tails, found.cuts)
 
 
 def margin_game(strategies: StructuredSet, *, keep_equalities: bool = False, near: Array | None = None) -> MarginGame:

@@ -18,7 +18,7 @@ from ccg_core.linalg.arrays import Array, Indices, Mask, Sparse
 from ccg_core.linalg.rows import RowMatrix
 from ccg_core.linalg.variances import Variance
 from ccg_core.model.constraints import Constraint
-from ccg_core.model.constraints.base import Cone, LinearRows
+from ccg_core.model.constraints.parts import Cone, LinearRows
 
 # A row or a payoff is sparse if at most this share of it is filled.
 SPARSE_SHARE = 0.25

@@ -7,7 +7,7 @@ from functools import cached_property
 
 import numpy as np
 
-from ccg_core.linalg.arrays import Array, Mask, row_norms
+from ccg_core.linalg.arrays import Array, Mask
 from ccg_core.problems.structured import Multipliers, StructuredSet
 
 # Start with a cone if the uniform mix meets it by less than this share of its terms' size there.
@@ -33,7 +33,7 @@ class WorkingSet:
         cones = kept[: whole.cones]
         if whole.spread.entries >= max(_WORTH_GUESSING, 2 * (payoff_entries + whole.heads.entries)):
             uniform, heads = np.full(whole.size, 1 / whole.size), whole.heads.dense[: whole.cones]
-            spreads = row_norms(whole.spread.tails(uniform))
+            spreads = whole.spreads(uniform)
             near = cones & (heads @ uniform - spreads < _NEAR * (np.abs(heads) @ uniform + spreads))
             # Hiding a minority saves less than the second solve that it risks.
             if 2 * near.sum() <= cones.sum():

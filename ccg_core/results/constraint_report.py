@@ -18,20 +18,23 @@ from ccg_core.model.constraints import Constraint, display_name
 from ccg_core.model.players import sign_of
 from ccg_core.reading.labels import Labels
 from ccg_core.reductions.to_saddle import ReducedGame, ScaledSet
+from ccg_core.uncertainty.sets import Cuts
 
 
 @dataclass(frozen=True, eq=False)
 class RowReports:
-    """The figures of ConstraintReport for each row of a constraint that has several."""
+    """The figures of ConstraintReport for each row of a constraint that has several. Only cones have shifts."""
 
     names: Labels
     slacks: Array
     binding: Mask
     shadow_prices: Array
+    adverse_shifts: Array | None = None
 
     def to_dict(self) -> dict[str, Any]:
         """Plain data, fit for JSON."""
-        return {key: list(value) if key == "names" else value.tolist() for key, value in vars(self).items()}
+        present = {key: value for key, value in vars(self).items() if value is not None}
+        return {key: list(value) if key == "names" else value.tolist() for key, value in present.items()}
 
 
 @dataclass(frozen=True, eq=False)
@@ -42,7 +45,8 @@ class ConstraintReport:
     `probability` is that of the constraint holding (the least, for a set of laws; None if the law cannot say).
     `shadow_price` is the derivative of the game's value with respect to the bound. With `adverse_shift`, the
     coefficients' move from their mean that the proof guards against, it forms the constraint's multiplier.
-    A constraint with several `rows` has their least slack, binds if any does, and has the sum of their prices.
+    A constraint with several `rows` has their least slack, binds if any does, and has the sum of their prices and
+    the shift of the dearest. One on scenarios or of a plugin's kind has the `cuts` that give its shift.
     """
 
     name: str
@@ -53,15 +57,16 @@ class ConstraintReport:
     shadow_price: float
     adverse_shift: Array = field(repr=False)
     rows: RowReports | None = field(default=None, repr=False)
+    cuts: Cuts | None = field(default=None, repr=False)
 
     def record(self) -> dict[str, Any]:
         """One flat row of a table."""
-        return {key: value for key, value in vars(self).items() if key not in ("adverse_shift", "rows")}
+        return {key: value for key, value in vars(self).items() if key not in ("adverse_shift", "rows", "cuts")}
 
     def to_dict(self) -> dict[str, Any]:
         """Plain data, fit for JSON."""
-        rows = {"rows": self.rows.to_dict()} if self.rows else {}
-        return {**self.record(), "adverse_shift": self.adverse_shift.tolist(), **rows}
+        parts = {key: part.to_dict() for key, part in (("rows", self.rows), ("cuts", self.cuts)) if part}
+        return {**self.record(), "adverse_shift": self.adverse_shift.tolist(), **parts}
 
 
 def report_constraints(
@@ -83,11 +88,12 @@ def report_constraints(
         own, rows = side.rows_of[k], None
         slack, binds, price = float(standing.slacks[own[0]]), bool(binding[own[0]]), float(prices[own[0]])
         if names := constraint._row_names(actions):
-            rows = RowReports(names, frozen(standing.slacks[own]), frozen(binding[own]), frozen(prices[own]))
+            figures = frozen(standing.slacks[own]), frozen(binding[own]), frozen(prices[own])
+            rows = RowReports(names, *figures, frozen(shifts[own]) if own[0] < len(shifts) else None)
             slack, binds, price = float(rows.slacks.min()), bool(rows.binding.any()), float(rows.shadow_prices.sum())
-        shift = shifts[own[0]] if own[0] < len(shifts) else no_shift
-        name = display_name(constraint, k)
-        reports.append(ConstraintReport(name, slack, binds, chance, constraint._confidence, price, shift, rows))
+        shift = shifts[own[np.abs(prices[own]).argmax()]] if own[0] < len(shifts) else no_shift
+        name, cuts = display_name(constraint, k), evidence.dual.multipliers.cuts.get(own[0])
+        reports.append(ConstraintReport(name, slack, binds, chance, constraint._confidence, price, shift, rows, cuts))
     return tuple(reports)
 
 
@@ -97,7 +103,10 @@ def probabilities(constraints: Sequence[Constraint], side: ScaledSet, standing: 
     if (doubtful := side.set.equality | ~standing.proven).any():
         met, lax_leads, lax_deviations = readings_up_to_rounding(side, standing)
         leads, deviations = np.where(doubtful & met, (lax_leads, lax_deviations), (leads, deviations))
-    return [c._probability(leads[rows], deviations[rows]) for c, rows in zip(constraints, side.rows_of, strict=True)]
+    return [
+        constraint._probability(standing.mix, leads[rows], deviations[rows])
+        for constraint, rows in zip(constraints, side.rows_of, strict=True)
+    ]
 
 
 def readings_up_to_rounding(side: ScaledSet, standing: Standing) -> tuple[Mask, Array, Array]:
@@ -106,6 +115,7 @@ def readings_up_to_rounding(side: ScaledSet, standing: Standing) -> tuple[Mask, 
     noises = 2 * ROUNDING * (strategies.magnitudes @ mix) * units
     deviations = np.zeros(strategies.count)
     deviations[: strategies.cones] = [math.hypot(*v.root.transpose_times(mix).tolist()) for v in side.variances]
+    deviations[list(strategies.uncertain)] = standing.deviations[list(strategies.uncertain)]
     # At a cone's tip both are rounding noise, and so is their ratio.
     certain = (deviations == 0) | (np.maximum(deviations, np.abs(standing.leads)) <= 1e4 * noises)
     met = strategies.margins(mix) * units >= -noises

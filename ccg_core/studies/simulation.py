@@ -12,18 +12,15 @@ from numpy.typing import ArrayLike
 from ccg_core.certificate.record import caveats_text
 from ccg_core.dispatch.settings import checked_count
 from ccg_core.errors import InvalidGameError, located
-from ccg_core.interfaces.specs import distribution_label
 from ccg_core.model.constraints import display_name, place_of
-from ccg_core.model.constraints.base import Law
+from ccg_core.model.constraints.drawing import INTERVAL_LEVEL, Draws
 from ccg_core.model.game import Game, require_game
 from ccg_core.model.players import PLAYERS
+from ccg_core.model.safety import Law
 from ccg_core.reading.labels import Labelled
 from ccg_core.results.equilibrium import Equilibrium
 from ccg_core.results.tabular import Tabular, with_caveats
 from ccg_core.studies.responses import mix_of
-
-# A binding constraint sits exactly on its promise, so a 95% interval would cry wolf on one in forty.
-INTERVAL_LEVEL = 0.999
 
 
 @dataclass(frozen=True)
@@ -31,7 +28,8 @@ class Frequency:
     """How often one constraint held, with the exact (Clopper-Pearson) 99.9% interval from `low` to `high`.
 
     `kept` is False if the whole interval lies below the `confidence` promised. The other fields are None, and
-    `note` says why, for a set of laws, which cannot be drawn from.
+    `note` says why, for a set of laws, which cannot be drawn from. A CVaR also has the `tail_mean` of the worst draws,
+    and is not kept either if that passes its bound by more than chance explains.
     """
 
     player: str
@@ -43,6 +41,7 @@ class Frequency:
     high: float | None = None
     kept: bool | None = None
     note: str = ""
+    tail_mean: float | None = None
 
 
 @dataclass(frozen=True, repr=False)
@@ -95,8 +94,8 @@ def simulate(
             with located(place_of(player, i, constraint.name)):
                 drawn = constraint._draw(distribution, mix, draws, rng)
             if drawn and constraint._confidence is not None:
-                place = player, display_name(constraint, i), distribution_label(drawn.law), constraint._confidence
-                rows.append(_frequency(place, drawn.held, draws, drawn.note))
+                place = player, display_name(constraint, i), drawn.source, constraint._confidence
+                rows.append(_frequency(place, drawn, draws))
     return Simulation(
         tuple(rows), draws, seed, strategies.certificate.caveats if isinstance(strategies, Equilibrium) else ()
     )
@@ -107,12 +106,14 @@ def _labelled_mixes(found: Equilibrium) -> Sequence[ArrayLike]:
     return Labelled(found.row_strategy, (found.row_actions,)), Labelled(found.column_strategy, (found.column_actions,))
 
 
-def _frequency(place: tuple[str, str, str, float], held: int | None, draws: int, note: str) -> Frequency:
+def _frequency(place: tuple[str, str, str, float], drawn: Draws, draws: int) -> Frequency:
     from scipy.special import betaincinv
 
-    if held is None:
-        return Frequency(*place, note=note)
+    if (held := drawn.held) is None:
+        return Frequency(*place, note=drawn.note)
     tail = (1 - INTERVAL_LEVEL) / 2
     low = float(betaincinv(held, draws - held + 1, tail)) if held else 0.0
     high = float(betaincinv(held + 1, draws - held, 1 - tail)) if held < draws else 1.0
-    return Frequency(*place, held / draws, low, high, kept=high >= place[3], note=note)
+    return Frequency(
+        *place, held / draws, low, high, high >= place[3] and not drawn.tail_broken, drawn.note, drawn.tail_mean
+    )

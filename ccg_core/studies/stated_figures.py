@@ -130,7 +130,8 @@ def _check_reports(
         if "caveats" not in data["certificate"]:
             within = _PROBABILITY_AGREEMENT_IGNORING_ROUNDING
             slacks.append((units * factor_margins)[rows].min())
-            chances += [constraints[k]._probability(*(each[rows] for each in readings))] if met[rows].all() else []
+            if met[rows].all():
+                chances.append(constraints[k]._probability(standing.mix, *(each[rows] for each in readings)))
             binding += [True, False] if factor_margins[rows].min() ** 2 <= 2 * proof.tolerance else []
         prices = np.abs(report.rows.shadow_prices).sum() if report.rows else 0.0
         agreements = {
@@ -153,7 +154,8 @@ def _check_reports(
 def _check_rows(whose: str, stated: Any, rows: RowReports | None, lax_rows: RowReports | None, terms: Array) -> None:
     if rows is None or lax_rows is None:
         _refuse(f"the rows of {whose}", stated, None)
-    figures = {key: list(values) if isinstance(values := result_field(stated, key), list) else [] for key in vars(rows)}
+    keys = ("names", "slacks", "binding", "shadow_prices")
+    figures = {key: list(values) if isinstance(values := result_field(stated, key), list) else [] for key in keys}
     for key, values in figures.items():
         if len(values) != len(rows.names):
             _refuse(f"{key!r} of {whose}", values, rows.to_dict()[key])
@@ -171,16 +173,20 @@ def _check_multipliers(
 ) -> None:
     """The proof would survive a false price or shift that it had to cut back, if that constraint is loose."""
     strategies, (prices, shifts) = side.set, dual.statement()
-    errors = np.abs(strategies.spread.pulls(directions_behind(side, shifts)) - shifts / side.units[: len(shifts), None])
-    allowed = errors <= _SHIFT_AGREEMENT * strategies.vertex_spreads
+    possible, sizes = strategies.spread.pulls(directions_behind(side, shifts)), strategies.vertex_spreads.copy()
+    for k in strategies.uncertain:
+        possible[k] = dual.cut().shifts[k] / abs(side.units[k])
+        sizes[k] += np.abs(possible[k])
+    allowed = np.abs(possible - shifts / side.units[: len(shifts), None]) <= _SHIFT_AGREEMENT * sizes
     wrong_sign = (prices * side.units > 0) & ~strategies.equality
     for report, own, rows in zip(reports, stated, side.rows_of, strict=True):
         whose = f"The result gives the {player} player's {report.name!r}"
         if wrong_sign[rows].any():
             price = report.rows.shadow_prices[wrong_sign[rows]][0] if report.rows else report.shadow_price
             raise NotCertifiedError(f"{whose} a shadow price of the wrong sign, {price:.6g}.")
-        if not (allowed[rows[0]].all() if rows[0] < len(shifts) else not np.any(own["adverse_shift"])):
-            raise NotCertifiedError(f"{whose} an adverse shift that its matrix and safety factor do not allow.")
+        own_shift = np.array_equal(own["adverse_shift"], report.adverse_shift)
+        if not (own_shift and allowed[rows[rows < len(shifts)]].all()):
+            raise NotCertifiedError(f"{whose} an adverse shift that its data do not allow.")
 
 
 def _near(stated: Any, figures: list[Any], within: float) -> bool:

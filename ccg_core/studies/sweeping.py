@@ -15,9 +15,9 @@ from ccg_core.interfaces.distribution import Distribution
 from ccg_core.interfaces.registry import current_registry
 from ccg_core.interfaces.specs import distribution_label
 from ccg_core.model.constraints import display_name
-from ccg_core.model.constraints.base import Law
 from ccg_core.model.game import Game, require_game
 from ccg_core.model.players import PLAYERS
+from ccg_core.model.safety import Law
 from ccg_core.reading.values import as_array
 from ccg_core.results.sweep import Sweep, SweepPoint
 from ccg_core.studies.batches import DEFAULT_WINDOW, stream_outcomes
@@ -69,7 +69,7 @@ class SweepPlan:
         self._points: list[tuple[Game, float, str | None]] = []
         for law in _laws(distributions):
             if law is not None and not chance:
-                raise InvalidGameError("the swept constraint is linear, so it has no distribution to change")
+                raise InvalidGameError("the swept constraint has no law, so it has no distribution to change")
             for level in levels:
                 if parameter == "confidence":
                     changed = game._changed(targets, confidence=level, distribution=law)

@@ -24,6 +24,7 @@ from ccg_core.reading.values import as_array, as_number
 from ccg_core.reductions.to_saddle import ReducedGame, reduce_game
 from ccg_core.results.equilibrium import RESULT_VERSION, Equilibrium
 from ccg_core.studies.stated_figures import check_figures
+from ccg_core.uncertainty.sets import Cuts, UncertaintySet
 
 
 def verify(
@@ -69,16 +70,33 @@ def _evidence(reduced: ReducedGame, data: Mapping[str, Any], player: str) -> Evi
         raise NotCertifiedError(
             f"The result's {player} strategy is not a mix: its weights sum to {mix.sum():.15g}, from {mix.min():g} up."
         )
-    prices, shifts = np.zeros(strategies.count), np.zeros((strategies.cones, strategies.size))
+    prices, shifts, cuts = np.zeros(strategies.count), np.zeros((strategies.cones, strategies.size)), {}
     for k, (report, rows) in enumerate(zip(reports, side.rows_of, strict=True)):
         with located(f"{player}_constraints, entry {k + 1}"):
             prices[rows] = _prices(report, len(rows))
             shift = as_array(result_field(report, "adverse_shift"), "adverse_shift", 1)
             if len(shift) != strategies.size:
                 raise InvalidGameError(f"adverse_shift has {len(shift)} entries, not {strategies.size}")
-        if rows[0] < strategies.cones:
-            shifts[rows[0]] = shift
-    return Evidence(standing_of(side, mix), DualSolution.from_statement(side, sign_of(player) * prices, shifts))
+            if (first := int(rows[0])) < strategies.cones:
+                shifts[rows] = _shifts(report["rows"], (len(rows), strategies.size)) if "rows" in report else shift
+            if first in strategies.uncertain and "cuts" in report:
+                cuts[first] = _cuts(report["cuts"], strategies.uncertain[first].uncertainty)
+    return Evidence(standing_of(side, mix), DualSolution.from_statement(side, sign_of(player) * prices, shifts, cuts))
+
+
+def _shifts(stated: Any, shape: tuple[int, int]) -> Array:
+    shifts = as_array(result_field(stated, "adverse_shifts"), "adverse_shifts", 2)
+    if shifts.shape != shape:
+        raise InvalidGameError(f"adverse_shifts has the shape {shifts.shape}, not {shape}")
+    return shifts
+
+
+def _cuts(stated: Any, uncertainty: UncertaintySet) -> Cuts:
+    weights = as_array(result_field(stated, "weights"), "weights", 1)
+    cuts = Cuts(weights, as_array(stated["mixes"], "mixes", 2) if "mixes" in stated else None)
+    if not uncertainty.valid(cuts):
+        raise NotCertifiedError("The result states cuts that this game's constraint does not allow.")
+    return cuts
 
 
 def _prices(report: Any, rows: int) -> Array | float:

@@ -12,7 +12,7 @@ import numpy as np
 from ccg_core.interfaces.distribution import Distribution
 from ccg_core.interfaces.registry import current_registry
 from ccg_core.linalg.arrays import Array
-from ccg_core.model.constraints.base import Law
+from ccg_core.model.safety import Law
 from ccg_core.testing.checks import Check, NotApplicableError, Suite, expect, run_check
 
 DIMENSIONS = (1, 2, 5, 20)

@@ -54,6 +54,7 @@ def test_a_pages_code_runs_and_prints_what_it_says(page, tmp_path, monkeypatch, 
     if page.name == "plugins.md":
         assert re.search(r"^cvxopt +conic +yes .* ccg-example-plugin 1.0$", shown, re.MULTILINE)
         assert re.search(r"^contaminated +share=", shown, re.MULTILINE)
+        assert re.search(r"^budgeted +Budgeted +ccg-example-plugin", shown, re.MULTILINE)
         assert re.search(r"^cvxopt +solved +0.437435", shown, re.MULTILINE)
 
 
@@ -63,7 +64,7 @@ def test_the_example_plugin_is_the_tutorials():
         for block in BLOCK.finditer((ROOT / "plugins.md").read_text("utf-8"))
         if block["file"]
     }
-    assert len(files) == 6
+    assert len(files) == 7
     assert files == {name: (ROOT / "examples/plugin" / name).read_text() for name in files}
 
 
@@ -105,7 +106,9 @@ def test_links_lead_somewhere(page):
             "budget_design",
             r"scipy.optimize: budget 51\.[78]\d, net benefit 17\.572.*CVXPY: +budget 51\.[78]\d, net benefit 17\.572",
         ),
-        ("industry_portfolio", r"0\.8542.*0\.8522 +17 .*0\.7176 +14 .*laplace +infeasible"),
+        ("industry_portfolio", r"normal +0\.8596.*Student +0\.8303.*scenarios +0\.7875 +-7\.00 +-8\.20"),
+        ("cattle_feed", r"29\.89437\d.*0\.6355.*0\.3127.*0\.0518"),
+        ("three_assets", r"0\.06784\d +0\.09697\d.*0\.0(9019|9020)\d +0\.11590\d.*0\.13212\d +0\.15297\d"),
     ],
 )
 def test_the_examples(script, expected):

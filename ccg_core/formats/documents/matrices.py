@@ -18,8 +18,9 @@ from ccg_core.formats.documents.keys import checked_keys
 from ccg_core.formats.limits import ValueBudget
 from ccg_core.formats.tables.table_file import TABLE_SUFFIXES, read_payoff_table, read_table
 from ccg_core.linalg.arrays import Sparse
+from ccg_core.model.constraints.base import Form
 from ccg_core.model.spread import FactorModel
-from ccg_core.reading.arrays import read_matrix, read_vector
+from ccg_core.reading.arrays import read_matrix, read_vector, read_vector_or_matrix
 from ccg_core.reading.fractions import fraction_in
 from ccg_core.reading.labels import Labelled
 from ccg_core.reading.options import SAMPLE_OPTIONS, TableOptions
@@ -31,6 +32,13 @@ from ccg_core.reading.values import as_array
 
 _TABLE_KEYS = [field.name for field in dataclasses.fields(TableOptions)]
 _SPARSE_KEYS = ("shape", "rows", "columns", "values")
+_MODEL_FORMS = {"loadings": Form.FACTOR, "diagonal": Form.VECTOR}
+_READERS: dict[Form, Callable[[Any, str], Labelled]] = {
+    **dict.fromkeys((Form.VECTOR, Form.LIST), read_vector),
+    **dict.fromkeys((Form.FACTOR, Form.MATRIX), read_matrix),
+    Form.SYMMETRIC: read_symmetric,
+    Form.VECTOR_OR_MATRIX: read_vector_or_matrix,
+}
 
 
 class MatrixReader:
@@ -43,37 +51,40 @@ class MatrixReader:
         self._folder = Path(os.path.realpath(folder))
         self._options = options
         self._budget = ValueBudget(size, "its tables and sparse shapes")
-        self._tables: dict[tuple[Path, TableOptions, str], Labelled] = {}
+        self._tables: dict[tuple[Path, TableOptions, Form | None], Labelled] = {}
 
     def payoff(self, value: Any) -> Labelled:
         if _is_sparse(value):
             with located("payoff"):
                 value = self._sparse(checked_keys(value, _SPARSE_KEYS))
-        return self._file(value, "payoff") if _is_reference(value) else read_payoff(_inline(value, "payoff"))
+        return self._file(value, "payoff", None) if _is_reference(value) else read_payoff(_inline(value, "payoff"))
 
-    def samples(self, value: Any, options: dict[str, Any]) -> Labelled:
+    def samples(self, value: Any, key: str, options: dict[str, Any]) -> Labelled:
         """`options` are those that stand beside the key."""
         if _is_reference(value):
-            return self._file(value, "samples", options)
-        return read_samples(_inline(value, "samples"), dataclasses.replace(self._options, **options))
+            return self._file(value, key, Form.SAMPLES, options)
+        return read_samples(_inline(value, key), dataclasses.replace(self._options, **options), key)
 
-    def array(self, value: Any, key: str) -> Any:
-        """A vector or a matrix, according to its key."""
+    def array(self, value: Any, key: str, form: Form) -> Any:
+        """A vector or a dense matrix."""
         if _is_reference(value):
-            return self._file(value, key)
-        return _READERS[key](_inline(value, key), key) if isinstance(value, dict) else _inline(value, key)
+            return self._file(value, key, form)
+        labelled = isinstance(value, dict) or (isinstance(value, list) and dict in map(type, value))
+        return _READERS[form](_inline(value, key), key) if labelled else _inline(value, key)
 
-    def matrix(self, value: Any, key: str, align: Callable[[Any, str], Any]) -> Any:
+    def matrix(self, value: Any, key: str, form: Form, align: Callable[[Any, str, Form], Any]) -> Any:
+        """Like `array`, but it may be sparse or a factor model too."""
         if isinstance(value, dict) and "file" not in value:
             with located(key):
-                if value.keys() & {"loadings", "diagonal"} and key != "matrix":
-                    parts = checked_keys(value, ("loadings", "diagonal"))
-                    return FactorModel(*(align(self.array(parts[k], k), k) for k in ("loadings", "diagonal")))
+                if value.keys() & _MODEL_FORMS.keys() and form is not Form.MATRIX:
+                    parts = checked_keys(value, _MODEL_FORMS)
+                    return FactorModel(*(align(self.array(parts[k], k, f), k, f) for k, f in _MODEL_FORMS.items()))
                 if _is_sparse(value):
                     return self._sparse(checked_keys(value, _SPARSE_KEYS, ("file", "loadings")))
-        return align(self.array(value, key), key)
+        return align(self.array(value, key, form), key, form)
 
-    def _file(self, reference: Any, key: str, beside: dict[str, Any] | None = None) -> Labelled:
+    def _file(self, reference: Any, key: str, form: Form | None, beside: dict[str, Any] | None = None) -> Labelled:
+        """The payoff has no `form`."""
         with located(key):
             keys = checked_keys(
                 {"file": reference} if isinstance(reference, str) else reference, ("file",), _TABLE_KEYS
@@ -83,23 +94,24 @@ class MatrixReader:
                 raise InvalidGameError(
                     f"{brief(name)} is neither numbers nor a table's file ({', '.join(TABLE_SUFFIXES)})"
                 )
-            if key != "samples" and (strangers := keys.keys() & {"missing", "drop_incomplete"}):
+            if form is not Form.SAMPLES and (strangers := keys.keys() & {"missing", "drop_incomplete"}):
                 raise InvalidGameError(f"the option `{min(strangers)}` is for samples only")
-            shared = {} if key == "samples" else dict.fromkeys(SAMPLE_OPTIONS)
+            shared = {} if form is Form.SAMPLES else dict.fromkeys(SAMPLE_OPTIONS)
+            options = dataclasses.replace(self._options, **shared | (beside or {}) | keys)
             with located(brief(name)):
-                return self._table(name, dataclasses.replace(self._options, **shared | (beside or {}) | keys), key)
+                return self._table(name, options, key, form)
 
-    def _table(self, name: str, options: TableOptions, key: str) -> Labelled:
+    def _table(self, name: str, options: TableOptions, key: str, form: Form | None) -> Labelled:
         path = Path(os.path.realpath(self._folder / name.encode(errors="replace").decode()))
         if not path.is_relative_to(self._folder):
             raise InvalidGameError("a table must lie in the game file's folder or below it")
-        entry = path, options, key
+        entry = path, options, form
         if entry not in self._tables:
             data = read_bytes(path)
             if all(path != known for known, _, _ in self._tables):
                 self._budget.earn(len(data))
             self._budget.spend(len(data))
-            self._tables[entry] = _parsed(data, Path(name).suffix.lower(), options, key)
+            self._tables[entry] = parsed_table(data, Path(name).suffix.lower(), options, key, form)
         self._budget.spend(self._tables[entry].values.size)
         return self._tables[entry]
 
@@ -118,20 +130,13 @@ class MatrixReader:
         return matrix
 
 
-_READERS: dict[str, Callable[[Any, str], Labelled]] = {
-    **dict.fromkeys(("mean", "coefficients", "deviations", "diagonal", "lower", "upper", "bounds"), read_vector),
-    **dict.fromkeys(("covariance", "scale", "correlation"), read_symmetric),
-    **dict.fromkeys(("factor", "loadings", "matrix"), read_matrix),
-}
-
-
-def _parsed(data: bytes, suffix: str, options: TableOptions, key: str) -> Labelled:
-    if key == "payoff":
+def parsed_table(data: bytes, suffix: str, options: TableOptions, key: str, form: Form | None) -> Labelled:
+    if form is None:
         return read_payoff_table(data, suffix, options)
-    if key == "samples":
-        return read_samples(read_table(data, suffix, options, Role.SAMPLES), options)
-    role = Role.SYMMETRIC if _READERS[key] is read_symmetric else Role.PLAIN
-    return _READERS[key](read_table(data, suffix, options, role), key)
+    if form is Form.SAMPLES:
+        return read_samples(read_table(data, suffix, options, Role.SAMPLES), options, key)
+    role = Role.SYMMETRIC if form is Form.SYMMETRIC else Role.PLAIN
+    return _READERS[form](read_table(data, suffix, options, role), key)
 
 
 def _is_sparse(value: Any) -> bool:
@@ -163,6 +168,8 @@ def _inline(value: Any, key: str) -> Any:
 
 def matrix_document(matrix: Any) -> Any:
     """A constraint's matrix as the game file states it, with arrays left as they are."""
+    if isinstance(matrix, list):
+        return list(map(matrix_document, matrix))
     if isinstance(matrix, FactorModel):
         return {"loadings": matrix.loadings, "diagonal": matrix.diagonal}
     if sparse.issparse(matrix):

@@ -2,25 +2,25 @@
 
 from __future__ import annotations
 
-from collections.abc import Sequence
+from collections.abc import Mapping, Sequence
 from dataclasses import dataclass
 from typing import Any
 
-from ccg_core.errors import InvalidGameError, brief, located, unknown
+from ccg_core.errors import InvalidGameError, brief, located
 from ccg_core.formats.documents import NEWEST_VERSION
 from ccg_core.formats.documents.keys import checked_keys
 from ccg_core.formats.documents.matrices import MatrixReader, with_fractions
-from ccg_core.model.constraints import KINDS, Constraint, place_of
+from ccg_core.interfaces.registry import current_registry
+from ccg_core.model.constraints import Constraint, constraint_kinds, place_of
+from ccg_core.model.constraints.base import Form
 from ccg_core.model.game import Game
-from ccg_core.model.moments import SPREADS
 from ccg_core.model.players import PLAYERS
 from ccg_core.reading.labels import Labelled, Labels, as_labels, names
 from ccg_core.reading.options import SAMPLE_OPTIONS
 from ccg_core.reading.rules import Rule
 
-_KIND_OF_KEY = {"lower": "bounds", "upper": "bounds", "matrix": "system"}
 # The axis of a table that runs over the actions, unless all do.
-_ACTION_AXES = {"samples": [1], "matrix": [1], "factor": [0], "loadings": [0]}
+_ACTION_AXIS = {Form.SAMPLES: -1, Form.MATRIX: -1, Form.VECTOR_OR_MATRIX: -1, Form.FACTOR: 0}
 
 
 def game_from(document: Any, reader: MatrixReader) -> Game:
@@ -66,10 +66,11 @@ class _Actions:
     def __init__(self, labels: Labels | None) -> None:
         self._labels, self._borrowed = labels, False
 
-    def align(self, value: Any, key: str) -> Any:
+    def align(self, value: Any, key: str, form: Form) -> Any:
         if not isinstance(value, Labelled):
             return value
-        axes = _ACTION_AXES.get(key, range(len(value.axes)))
+        axes = list(range(len(value.axes)))
+        axes = [axes[_ACTION_AXIS[form]]] if form in _ACTION_AXIS else axes
         own = value.axes[axes[0]]
         for axis in axes:
             value = value.aligned(axis, self._labels, key, "the actions")
@@ -85,11 +86,16 @@ class _Actions:
 
 def _constraint(entry: Any, reader: MatrixReader, actions: _Actions) -> Constraint:
     """Without `kind`, it is a linear constraint if it has coefficients, and a chance constraint if not."""
-    fields = _Entry(entry, reader, actions)
-    kind = entry["kind"] if fields.has("kind") else "linear" if fields.has("coefficients") else "chance"
-    if not isinstance(kind, str) or kind not in KINDS:
-        raise InvalidGameError(unknown("kind", kind, KINDS))
-    return KINDS[kind]._read(fields)
+    keys, kinds = entry if isinstance(entry, dict) else {}, constraint_kinds()
+    kind = keys.get("kind", "linear" if "coefficients" in keys else "chance")
+    if not isinstance(kind, str) or kind not in kinds:
+        raise InvalidGameError(current_registry()._unknown("kind", kind, kinds))
+    if "kind" not in keys:
+        plain = kinds["linear"]._forms.keys() | kinds["chance"]._forms.keys()
+        for other, of_other in kinds.items():
+            if meant := keys.keys() & of_other._forms.keys() - plain:
+                raise InvalidGameError(f"the key {min(meant)!r} needs `kind: {other}` beside it")
+    return kinds[kind]._read(_Entry(entry, kinds[kind]._forms, reader, actions))
 
 
 @dataclass(frozen=True)
@@ -97,6 +103,7 @@ class _Entry:
     """See EntryReader."""
 
     entry: Any
+    forms: Mapping[str, Form]
     reader: MatrixReader
     actions: _Actions
 
@@ -104,22 +111,28 @@ class _Entry:
         return isinstance(self.entry, dict) and key in self.entry
 
     def keys(self, required: Sequence[str], optional: Sequence[str]) -> dict[str, Any]:
-        if isinstance(self.entry, dict) and not self.has("kind") and (meant := self.entry.keys() & _KIND_OF_KEY.keys()):
-            raise InvalidGameError(f"the key {min(meant)!r} needs `kind: {_KIND_OF_KEY[min(meant)]}` beside it")
         keys = checked_keys(self.entry, required, ("name", "kind", *optional))
-        options = {key: keys.pop(key) for key in SAMPLE_OPTIONS if key in keys}
+        sampled = Form.SAMPLES in self.forms.values()
+        options = {key: keys.pop(key) for key in SAMPLE_OPTIONS if sampled and key in keys}
         return {key: self._value(key, keys[key], options) for key in ("name", *required, *optional) if key in keys}
 
     def _value(self, key: str, value: Any, options: dict[str, Any]) -> Any:
-        align = self.actions.align
-        if key == "samples":
-            # Beside a mean, samples in a plain list were saved by `save_game`, and have been judged once.
-            saved = self.has("mean") and not isinstance(value, str | dict)
-            return align(self.reader.samples(value, {"missing": ()} if saved else options), key)
-        if key in (*SPREADS, "correlation", "matrix"):
-            return self.reader.matrix(value, key, align)
-        if key in ("mean", "coefficients", "lower", "upper"):
-            return align(self.reader.array(value, key), key)
-        if key == "bounds":
-            return self.reader.array(value, key)
-        return with_fractions(value) if key in ("bound", "confidence") else value
+        reader, align = self.reader, self.actions.align
+        match form := self.forms.get(key):
+            case Form.SAMPLES:
+                # Beside a mean, samples in a plain list were saved by `save_game`, and have been judged once.
+                saved = self.has("mean") and not isinstance(value, str | dict)
+                return align(reader.samples(value, key, {"missing": ()} if saved else options), key, form)
+            case Form.SYMMETRIC | Form.FACTOR | Form.MATRIX:
+                return reader.matrix(value, key, form, align)
+            case Form.MATRICES if isinstance(value, list):
+                return [
+                    reader.matrix(item, f"{key}, entry {i + 1}", Form.SYMMETRIC, align) for i, item in enumerate(value)
+                ]
+            case Form.MATRICES:
+                return reader.matrix(value, key, Form.SYMMETRIC, align)
+            case Form.VECTOR | Form.VECTOR_OR_MATRIX:
+                return align(reader.array(value, key, form), key, form)
+            case Form.LIST:
+                return reader.array(value, key, form)
+        return with_fractions(value) if form is Form.NUMBER else value

@@ -6,47 +6,28 @@ only the Game can say which player's constraint it is.
 
 from __future__ import annotations
 
-from abc import ABC, abstractmethod
+from abc import abstractmethod
 from collections.abc import Iterator, Mapping, Sequence
 from contextlib import contextmanager
 from dataclasses import dataclass
-from typing import TYPE_CHECKING, Any, ClassVar, Protocol, Self, TypeAlias
+from enum import Enum, auto
+from typing import TYPE_CHECKING, Any, ClassVar, Protocol, Self
 
 import numpy as np
 
 from ccg_core.errors import InvalidGameError, brief, current_place, remarks_on
-from ccg_core.interfaces.distribution import Distribution
-from ccg_core.linalg.arrays import Array, Indices, Sparse
-from ccg_core.linalg.variances import Variance
+from ccg_core.interfaces.kind import Kind
+from ccg_core.linalg.arrays import Array, Indices
+from ccg_core.model.constraints.drawing import Draws
+from ccg_core.model.constraints.parts import Cone, LinearRows
 from ccg_core.model.immutable import Immutable
+from ccg_core.model.safety import Law
 from ccg_core.reading.labels import Labels
 from ccg_core.reading.values import as_text
-
-Law: TypeAlias = str | Mapping[str, Any] | Distribution
 
 SENSES = {">=": "at least", "<=": "at most", "==": "exactly"}
 _MEANT = {">": ">=", "=>": ">=", "≥": ">=", "ge": ">=", "<": "<=", "=<": "<=", "≤": "<=", "le": "<=", "=": "=="}
 _MOST_LISTED = 8
-
-
-@dataclass(frozen=True, eq=False)
-class Cone:
-    """mean @ x is on the right side of `bound` by at least safety * sqrt(x'Mx)."""
-
-    mean: Array
-    sense: str
-    bound: float
-    safety: float
-    variance: Variance
-
-
-@dataclass(frozen=True, eq=False)
-class LinearRows:
-    """matrix @ x (sense) bounds, with a dense or CSR matrix."""
-
-    matrix: Array | Sparse
-    sense: str
-    bounds: Array
 
 
 @dataclass(frozen=True)
@@ -58,13 +39,18 @@ class Description:
     figures: dict[str, Any]
 
 
-@dataclass(frozen=True)
-class Draws:
-    """How many draws from a law met a constraint; None if the law cannot be drawn from."""
+class Form(Enum):
+    """What a key of a game file holds, which decides how it may be written and which axes run over the actions."""
 
-    law: Distribution
-    held: int | None
-    note: str = ""
+    NUMBER = auto()
+    VECTOR = auto()  # one entry for each action
+    LIST = auto()  # of numbers that do not follow the actions
+    SYMMETRIC = auto()
+    MATRICES = auto()  # a list of symmetric ones
+    FACTOR = auto()  # a row for each action
+    MATRIX = auto()  # a column for each action
+    VECTOR_OR_MATRIX = auto()
+    SAMPLES = auto()
 
 
 class EntryReader(Protocol):
@@ -76,10 +62,10 @@ class EntryReader(Protocol):
         """The entry's keys with their values, as the constructor takes them. `name` is always allowed."""
 
 
-class Constraint(Immutable, ABC):
+class Constraint(Immutable, Kind):
     """The core maps each constraint to its rows, and asks it for everything else that depends on its kind."""
 
-    kind: ClassVar[str]
+    _forms: ClassVar[Mapping[str, Form]]  # of its keys in a game file; the others are taken as they are
     name: str | None = None
     _size: int | None = None  # the number of actions, unless it suits any
     _labels: Labels | None = None
@@ -118,6 +104,11 @@ class Constraint(Immutable, ABC):
         """What results call its rows; None if it is reported as one whole."""
         return None
 
+    @property
+    def _premise(self) -> str | None:
+        """What a proof has to take on trust, as the end of a sentence that begins "The proof rests on"."""
+        return None
+
     def _placed(self, actions: Labels | None) -> Self:
         """The constraint as a game with these actions holds it, once it is in their order."""
         return self
@@ -136,7 +127,7 @@ class Constraint(Immutable, ABC):
     def _at_confidence(self, level: float) -> Self:
         return self
 
-    def _probability(self, leads: Array, deviations: Array) -> float | None:
+    def _probability(self, mix: Array, leads: Array, deviations: Array) -> float | None:
         """That it holds, from how far each row's mean is on the right side of its bound, and each row's deviation."""
         return float(leads.min() >= 0)
 
@@ -181,6 +172,10 @@ def checked_sense(sense: object, allowed: Sequence[str] = tuple(SENSES)) -> str:
         advice = f"; did you mean {meant!r}?" if meant in allowed else ""
         raise InvalidGameError(f"sense must be {' or '.join(map(repr, allowed))}, not {brief(sense)}{advice}")
     return sense
+
+
+def alternatives(words: Sequence[str]) -> str:
+    return " or ".join(", ".join(words).rsplit(", ", 1))
 
 
 def by_action(actions: Labels, values: Array) -> str:

@@ -3,7 +3,7 @@
 from __future__ import annotations
 
 from collections.abc import Mapping, Sequence
-from typing import Any, Self
+from typing import Any, ClassVar, Self
 
 import numpy as np
 from numpy.typing import ArrayLike
@@ -16,9 +16,10 @@ from ccg_core.model.constraints.base import (
     Constraint,
     Description,
     EntryReader,
-    LinearRows,
+    Form,
     by_action,
 )
+from ccg_core.model.constraints.parts import LinearRows
 from ccg_core.reading.arrays import read_vector
 from ccg_core.reading.labels import Labelled, Labels, leading_labels
 from ccg_core.reading.values import as_number, unwrapped
@@ -34,6 +35,7 @@ class ActionBounds(Constraint):
 
     kind = "bounds"
     _keys = ("name", "lower", "upper")
+    _forms: ClassVar = dict.fromkeys(_SIDES, Form.VECTOR)
     lower: float | Array | None
     upper: float | Array | None
 

@@ -3,7 +3,7 @@
 from __future__ import annotations
 
 from collections.abc import Sequence
-from typing import Any, Self
+from typing import Any, ClassVar, Self
 
 import numpy as np
 from numpy.typing import ArrayLike
@@ -15,10 +15,11 @@ from ccg_core.model.constraints.base import (
     Constraint,
     Description,
     EntryReader,
-    LinearRows,
+    Form,
     by_action,
     checked_sense,
 )
+from ccg_core.model.constraints.parts import LinearRows
 from ccg_core.reading.arrays import read_vector
 from ccg_core.reading.labels import Labels
 from ccg_core.reading.values import as_number, as_sparse
@@ -30,6 +31,7 @@ class LinearConstraint(Constraint):
     kind = "linear"
     _keys = ("name", "sense", "bound", "coefficients")
     _labelled_part = "coefficients"
+    _forms: ClassVar = {"coefficients": Form.VECTOR, "bound": Form.NUMBER}
     sense: str
     bound: float
     _row: Array | Sparse  # as a matrix of one row

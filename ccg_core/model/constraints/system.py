@@ -3,7 +3,7 @@
 from __future__ import annotations
 
 from collections.abc import Sequence
-from typing import Any, Self
+from typing import Any, ClassVar, Self
 
 import numpy as np
 from numpy.typing import ArrayLike
@@ -16,10 +16,11 @@ from ccg_core.model.constraints.base import (
     Constraint,
     Description,
     EntryReader,
-    LinearRows,
+    Form,
     by_action,
     checked_sense,
 )
+from ccg_core.model.constraints.parts import LinearRows
 from ccg_core.reading.arrays import read_matrix, read_vector
 from ccg_core.reading.labels import Labelled, Labels, as_labels, names
 from ccg_core.reading.values import as_number, as_sparse, unwrapped
@@ -36,6 +37,7 @@ class LinearSystem(Constraint):
     kind = "system"
     _keys = ("name", "sense", "bounds", "matrix", "row_names")
     _labelled_part = "matrix"
+    _forms: ClassVar = {"matrix": Form.MATRIX, "bounds": Form.LIST}
     matrix: Array | Sparse
     sense: str
     bounds: Array

@@ -1,5 +1,6 @@
 from ccg_core.plugins import hookimpl
 from ccg_example_plugin.backend import Cvxopt
+from ccg_example_plugin.kind import Budgeted
 from ccg_example_plugin.law import Contaminated
 
 
@@ -11,3 +12,8 @@ def ccg_backends():
 @hookimpl
 def ccg_distributions():
     return [Contaminated]
+
+
+@hookimpl
+def ccg_constraint_kinds():
+    return [Budgeted]

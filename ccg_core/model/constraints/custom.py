@@ -1,0 +1,201 @@
+"""The base of the kinds of constraint that plugins bring."""
+
+from __future__ import annotations
+
+import json
+from collections.abc import Iterator, Sequence
+from contextlib import contextmanager
+from types import MappingProxyType
+from typing import Any, ClassVar, Self
+
+import numpy as np
+from numpy.typing import ArrayLike
+
+from ccg_core.errors import InvalidGameError, brief, describe, located, unknown
+from ccg_core.interfaces.registry import current_registry
+from ccg_core.interfaces.specs import plain_data
+from ccg_core.linalg.arrays import Array, Indices, frozen
+from ccg_core.model.constraints.base import SENSES, Constraint, Description, EntryReader, Form, by_action, checked_sense
+from ccg_core.model.constraints.parts import Cone, sign_of_sense
+from ccg_core.reading.arrays import read_vector_or_matrix
+from ccg_core.reading.labels import Labels, leading_labels
+from ccg_core.reading.triangles import read_symmetric
+from ccg_core.reading.values import as_array, as_number
+from ccg_core.uncertainty.oracle import OracleSet
+
+_RESERVED = {"kind", "name", "sense", "bound", "per_action", "matrices", "parameters"}
+
+
+class CustomConstraint(Constraint):
+    """a @ x (sense) bound, for all coefficients a in a set that a subclass defines by `worst_coefficients`.
+
+    A subclass names its `kind`, and lists its keywords, which become attributes:
+
+    - `per_action`: vectors with an entry for each action, or tables with a column for each.
+    - `matrices`: square tables with a row and a column for each action.
+    - `parameters`: numbers, text or lists of them. A class attribute of the same name is the default.
+
+    The first two are read-only arrays, which the core puts in the order of the actions. Every kind also takes
+    `sense` ("<=" or ">="), `bound` and `name`.
+    """
+
+    per_action: ClassVar[Sequence[str]] = ()
+    matrices: ClassVar[Sequence[str]] = ()
+    parameters: ClassVar[Sequence[str]] = ()
+    sense: str
+    bound: float
+    _set_of_coefficients: OracleSet
+
+    def __init_subclass__(cls, **keywords: Any) -> None:
+        super().__init_subclass__(**keywords)
+        cls._keys = ("name", "sense", "bound", *cls.per_action, *cls.matrices, *cls.parameters)
+        forms = dict.fromkeys(cls.per_action, Form.VECTOR_OR_MATRIX) | dict.fromkeys(cls.matrices, Form.SYMMETRIC)
+        cls._forms = MappingProxyType({**forms, "bound": Form.NUMBER})
+
+    def __init__(self, *, sense: str, bound: float, name: str | None = None, **data: Any) -> None:
+        with self._building(name):
+            if fault := self._fault_of_class():
+                raise InvalidGameError(f"{type(self).__name__} {fault}")
+            self._set(sense=checked_sense(sense, (">=", "<=")), bound=as_number(bound, "bound"))
+            known = [*self.per_action, *self.matrices, *self.parameters]
+            for key in data.keys() - known:
+                raise InvalidGameError(unknown("keyword", key, known))
+            for key in self._required():
+                if data.get(key) is None:
+                    raise InvalidGameError(f"{key} is missing")
+            self._set(**{key: _as_saved(data.get(key, getattr(type(self), key, None)), key) for key in self.parameters})
+            self._set_arrays(data)
+            with self._blaming("check"):
+                self.check()
+            self._ask_oracle()
+
+    def worst_coefficients(self, mix: Array) -> ArrayLike:
+        """The a in the set with the largest a @ mix for "<=", and the least for ">=". It must not use `bound`."""
+        raise NotImplementedError
+
+    def check(self) -> None:
+        """Raise ValueError if the data are not valid."""
+
+    def replace(self, *, bound: float) -> Self:
+        """A copy with another bound."""
+        return self._copy(bound=as_number(bound, "bound"))
+
+    @classmethod
+    def _fault_of_class(cls) -> str | None:
+        groups = {"per_action": cls.per_action, "matrices": cls.matrices, "parameters": cls.parameters}
+        for group, keys in groups.items():
+            if not isinstance(keys, list | tuple) or not all(isinstance(key, str) for key in keys):
+                return f"needs a tuple of names as its `{group}`, not {brief(keys)}"
+        keys = [key for keys in groups.values() for key in keys]
+        for key in keys:
+            if key in _RESERVED or key.startswith("_") or hasattr(CustomConstraint, key) or keys.count(key) > 1:
+                return f"cannot have the keyword {key!r}, since that name is taken"
+        if not isinstance(getattr(cls, "kind", None), str):
+            return "needs a `kind`, the word that selects it in a game file"
+        if not cls.per_action and not cls.matrices:
+            return "needs a keyword in `per_action` or `matrices`, which tells how many actions there are"
+        if cls.__init__ is not CustomConstraint.__init__:
+            return "must not define __init__ or be a dataclass; list its keywords, and test them in `check`"
+        return (
+            "does not define worst_coefficients"
+            if cls.worst_coefficients is CustomConstraint.worst_coefficients
+            else None
+        )
+
+    @classmethod
+    def _required(cls) -> list[str]:
+        return [*cls.per_action, *cls.matrices, *(key for key in cls.parameters if not hasattr(cls, key))]
+
+    def _set_arrays(self, data: dict[str, Any]) -> None:
+        parts = {key: read_vector_or_matrix(data[key], key) for key in self.per_action}
+        parts |= {key: read_symmetric(data[key], key) for key in self.matrices}
+        labels, first = leading_labels(part.axes[-1] for part in parts.values()), next(iter(parts))
+        leader, size = (
+            next(key for key in (*parts, first) if parts[key].axes[-1] is labels),
+            parts[first].values.shape[-1],
+        )
+        for key, part in parts.items():
+            shape = part.values.shape
+            if shape[-1] != size or (key in self.matrices and shape != (size, size)):
+                raise InvalidGameError(f"{key} has the shape {shape}, but {first} is for {size} actions")
+            for axis in range(0 if key in self.matrices else len(shape) - 1, len(shape)):
+                part = part.aligned(axis, labels, key, f"those of {leader}")
+            self._set(**{key: as_array(part.values, key, len(shape))})
+        unlabelled = tuple(key for key, part in parts.items() if labels and not part.axes[-1])
+        self._set(_size=size, _labels=labels, _labelled_part=leader, _unlabelled=unlabelled)
+
+    @contextmanager
+    def _blaming(self, method: str) -> Iterator[None]:
+        """A plugin's exception becomes a message, and keeps its traceback as the cause."""
+        try:
+            yield
+        except Exception as error:
+            refusal = method == "check" and isinstance(error, ValueError)
+            raise InvalidGameError(str(error) if refusal else f"{method} raised {describe(error)}") from error
+
+    def _ask_oracle(self) -> None:
+        self._set(_set_of_coefficients=OracleSet(self._worst_costs, self._size or 0, self._subject))
+
+    @property
+    def _subject(self) -> str:
+        return f"the kind {self.kind!r}" + (f" of {brief(self.name)}" if self.name else "")
+
+    def _worst_costs(self, mix: Array) -> Array:
+        with located(self._subject):
+            with self._blaming("worst_coefficients"), np.errstate(all="ignore"):
+                answer = self.worst_coefficients(mix)
+            worst = as_array(answer, f"at the mix {brief(mix.round(6).tolist())}, what worst_coefficients gave", 1)
+            if len(worst) != len(mix):
+                raise InvalidGameError(f"worst_coefficients gave {len(worst)} entries for {len(mix)} actions")
+        return -sign_of_sense(self.sense) * worst
+
+    def _rows(self, size: int) -> Sequence[Cone]:
+        uncertain = self._set_of_coefficients
+        return [Cone(-sign_of_sense(self.sense) * uncertain.centre, self.sense, self.bound, 1.0, uncertain)]
+
+    @property
+    def _premise(self) -> str:
+        return f"the cuts of the plugin kind {self.kind!r}, whose worst coefficients were taken on trust"
+
+    def _probability(self, mix: Array, leads: Array, deviations: Array) -> None:
+        return None
+
+    def _reordered(self, order: Indices, labels: Labels) -> Self:
+        moved = {key: frozen(getattr(self, key).take(order, -1)) for key in self.per_action}
+        moved |= {key: frozen(getattr(self, key)[np.ix_(order, order)]) for key in self.matrices}
+        other = object.__new__(type(self))  # not a copy, since a subclass may have cached something in the old order
+        other._set(**{key: getattr(self, key) for key in self._keys} | moved)
+        other._set(_size=self._size, _labels=labels, _labelled_part=self._labelled_part)
+        other._ask_oracle()
+        return other
+
+    def _describe(self, actions: Labels) -> Description:
+        limit, arrays = f"{SENSES[self.sense]} {self.bound:.10g}", (*self.per_action, *self.matrices)
+        details = [
+            f"{key}: {by_action(actions, array) if array.ndim == 1 else ' by '.join(map(str, array.shape))}"
+            for key, array in ((key, getattr(self, key)) for key in arrays)
+        ]
+        details += [f"{key}: {brief(getattr(self, key))}" for key in self.parameters]
+        statement = f"the mix's total is {limit} for the worst coefficients that the kind {self.kind!r} gives."
+        return Description(statement, details, {"sense": self.sense, "bound": self.bound})
+
+    def _summary(self) -> str:
+        return f"worst a'x {self.sense} {self.bound:g}"
+
+    @classmethod
+    def _read(cls, entry: EntryReader) -> Self:
+        required = cls._required()
+        return cls(**entry.keys((*required, "sense", "bound"), [key for key in cls.parameters if key not in required]))
+
+    def _entry(self) -> tuple[dict[str, Any], int]:
+        if current_registry().kinds.get(self.kind) is not type(self):
+            raise InvalidGameError(f"the kind {self.kind!r} would not load again, since its class is not registered")
+        return {"kind": self.kind, **{key: getattr(self, key) for key in self._keys}}, 2
+
+
+def _as_saved(value: Any, key: str) -> Any:
+    """The parameter as a file would give it back, so that a saved game is the same game."""
+    try:
+        return json.loads(json.dumps(plain_data(value), allow_nan=False))
+    except (TypeError, ValueError):
+        raise InvalidGameError(f"{key} must be a finite number, text or a list of them, not {brief(value)}") from None

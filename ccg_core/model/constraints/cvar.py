@@ -1,0 +1,236 @@
+"""A limit on the mean of the worst outcomes, under a law or on scenarios."""
+
+from __future__ import annotations
+
+import math
+from collections.abc import Sequence
+from typing import Any, ClassVar, Self, cast
+
+import numpy as np
+from numpy.typing import ArrayLike
+
+from ccg_core.errors import InvalidGameError
+from ccg_core.interfaces.registry import current_registry
+from ccg_core.interfaces.specs import distribution_label
+from ccg_core.linalg.arrays import Array, Indices, frozen
+from ccg_core.linalg.exact import ExactVector, exact_product
+from ccg_core.linalg.rounding import bounded_product
+from ccg_core.model.constraints.base import SENSES, Constraint, Description, EntryReader, Form, by_action, checked_sense
+from ccg_core.model.constraints.by_moments import MOMENT_FORMS, ConstraintByMoments
+from ccg_core.model.constraints.drawing import Draws, chunks, tally_of_tail
+from ccg_core.model.constraints.parts import Cone, sign_of_sense
+from ccg_core.model.safety import Law, checked_confidence
+from ccg_core.reading.labels import Labels
+from ccg_core.reading.options import SAMPLE_OPTIONS, TableOptions
+from ccg_core.reading.probabilities import read_probabilities
+from ccg_core.reading.samples import read_samples
+from ccg_core.reading.values import as_number
+from ccg_core.uncertainty.scenarios import ScenarioTail
+
+
+class CVaRConstraint(Constraint):
+    """The mean of the worst 1 - confidence of the outcomes of a @ x meets the bound.
+
+    The worst are the largest for "<=", and the least for ">=". Give the coefficients a either as for a
+    ChanceConstraint, or as `scenarios`, with a row for each and a column for each action. Scenarios assume no law, and
+    are equally likely unless they have `probabilities`. `columns`, `missing` and `drop_incomplete` tidy their table,
+    as in ChanceConstraint.from_samples.
+    """
+
+    kind = "cvar"
+    _forms: ClassVar = {"scenarios": Form.SAMPLES, "probabilities": Form.LIST, **MOMENT_FORMS}
+    sense: str
+    bound: float
+    confidence: float
+    scenarios: Array | None = None
+    probabilities: Array | None = None
+
+    def __new__(cls, **keywords: Any) -> Self:
+        """Like a Path, it comes as one of two subclasses."""
+        chosen = _UnderLaw if keywords.get("scenarios") is None else _OnScenarios
+        return cast(Self, object.__new__(chosen if cls is CVaRConstraint else cls))
+
+    def __init__(
+        self,
+        *,
+        sense: str,
+        bound: float,
+        confidence: float,
+        scenarios: ArrayLike | None = None,
+        probabilities: ArrayLike | None = None,
+        columns: Sequence[str | int] | None = None,
+        missing: float | str | Sequence[float | str] | None = None,
+        drop_incomplete: bool | None = None,
+        mean: ArrayLike | None = None,
+        covariance: Any = None,
+        scale: Any = None,
+        factor: Any = None,
+        deviations: Any = None,
+        correlation: Any = None,
+        repair: bool | None = None,
+        distribution: Law | None = None,
+        samples: ArrayLike | None = None,
+        bound_variance: float | None = None,
+        bound_covariance: ArrayLike | None = None,
+        name: str | None = None,
+    ) -> None:
+        shared = {"sense": sense, "bound": bound, "confidence": confidence}
+        of_scenarios: dict[str, Any] = {"scenarios": scenarios, "probabilities": probabilities}
+        of_scenarios |= {"columns": columns, "missing": missing, "drop_incomplete": drop_incomplete}
+        of_law: dict[str, Any] = {"mean": mean, "covariance": covariance, "scale": scale, "factor": factor}
+        of_law |= {"deviations": deviations, "correlation": correlation, "repair": repair, "samples": samples}
+        of_law |= {"distribution": distribution, "bound_variance": bound_variance, "bound_covariance": bound_covariance}
+        with self._building(name):
+            if scenarios is None and mean is None:
+                raise InvalidGameError("give either scenarios, or a mean with its matrix")
+            own, other = (of_law, of_scenarios) if scenarios is None else (of_scenarios, of_law)
+            if strangers := [key for key, value in other.items() if value is not None]:
+                basis = "a mean and a law" if scenarios is None else "scenarios, which assume no law"
+                raise InvalidGameError(f"{strangers[0]} has no meaning beside {basis}")
+            self._build(shared | own)
+
+    @classmethod
+    def from_samples(cls, *samples: Any, **keywords: Any) -> Self:
+        """Fit a law, as ChanceConstraint.from_samples does. To use the samples as they are, give `scenarios`."""
+        return cast(Self, _UnderLaw.from_samples(*samples, **keywords))
+
+    def _build(self, given: dict[str, Any]) -> None:
+        raise NotImplementedError
+
+    @classmethod
+    def _read(cls, entry: EntryReader) -> CVaRConstraint:
+        by_law = entry.has("mean") or entry.has("samples")
+        return _UnderLaw._read(entry) if by_law and not entry.has("scenarios") else _OnScenarios._read(entry)
+
+    @property
+    def _statement(self) -> str:
+        worst = f"the mean of its worst {100 * (1 - self.confidence):.10g}% of outcomes"
+        limit = f"{SENSES[self.sense]} {self.bound:.10g}"
+        return f"the mix's random total is {limit} in {worst if self.confidence < 1 else 'its worst outcome'}."
+
+    @property
+    def _formula(self) -> str:
+        return f"CVaR(a'x) {self.sense} {self.bound:g} at {self.confidence:g}"
+
+    def __repr__(self) -> str:
+        return super().__repr__().replace(type(self).__name__, CVaRConstraint.__name__, 1)
+
+
+class _UnderLaw(ConstraintByMoments, CVaRConstraint):
+    def _build(self, given: dict[str, Any]) -> None:
+        law, repair = given["distribution"], given["repair"]
+        defaults = {"distribution": "normal" if law is None else law, "repair": False if repair is None else repair}
+        self._set_moments(given | defaults, for_cvar=True)
+
+    def _describe(self, actions: Labels) -> Description:
+        return self._description(self._statement, self._details(actions))
+
+    def _summary(self) -> str:
+        return f"{self._formula}, {self.distribution.name}"
+
+    def _entry(self) -> tuple[dict[str, Any], int]:
+        return {"kind": self.kind, **self._moment_keys()}, 2
+
+
+class _OnScenarios(CVaRConstraint):
+    _keys = ("name", "sense", "bound", "confidence", "scenarios", "probabilities")
+    _labelled_part = "scenarios"
+    scenarios: Array
+    _tail: ScenarioTail
+
+    def _build(self, given: dict[str, Any]) -> None:
+        self._set(sense=checked_sense(given["sense"], (">=", "<=")), bound=as_number(given["bound"], "bound"))
+        options = TableOptions(**{key: given[key] for key in SAMPLE_OPTIONS})
+        table = read_samples(given["scenarios"], options, "scenarios")
+        self._set(scenarios=table.values, _size=table.values.shape[1], _labels=table.axes[1])
+        if given["probabilities"] is not None:
+            self._set(probabilities=read_probabilities(given["probabilities"], table))
+        self._set_confidence(given["confidence"])
+
+    def replace(
+        self, *, bound: float | None = None, confidence: float | None = None, distribution: Law | None = None
+    ) -> Self:
+        """A copy with another bound or confidence."""
+        self._require_valid()
+        if distribution is not None:
+            raise InvalidGameError("it rests on scenarios and assumes no law, so it has no distribution to change")
+        other = self._copy(bound=self.bound if bound is None else as_number(bound, "bound"))
+        if confidence is not None:
+            other._set_confidence(confidence)
+        return other
+
+    def _set_confidence(self, confidence: object) -> None:
+        level, costs = checked_confidence(confidence), self.scenarios if self.sense == "<=" else -self.scenarios
+        self._set(confidence=level, _tail=ScenarioTail(costs, self._masses, level))
+
+    @property
+    def _masses(self) -> Array:
+        return np.ones(len(self.scenarios)) if self.probabilities is None else self.probabilities
+
+    @property
+    def _mean(self) -> Array:
+        return -sign_of_sense(self.sense) * self._tail.centre
+
+    def _rows(self, size: int) -> Sequence[Cone]:
+        return [Cone(self._mean, self.sense, self.bound, 1.0, self._tail)]
+
+    def _reordered(self, order: Indices, labels: Labels) -> Self:
+        other = self._copy(scenarios=frozen(self.scenarios.take(order, 1)), _labels=labels)
+        other._set_confidence(self.confidence)
+        return other
+
+    @property
+    def _confidence(self) -> float:
+        return self.confidence
+
+    def _at_confidence(self, level: float) -> Self:
+        return self.replace(confidence=level)
+
+    def _probability(self, mix: Array, leads: Array, deviations: Array) -> float:
+        """The share of the scenarios that meet the bound."""
+        if not deviations[0]:
+            return float(leads[0] >= 0)
+        return math.fsum(self._masses[self._excesses(mix) <= 0].tolist()) / math.fsum(self._masses.tolist())
+
+    def _excesses(self, mix: Array) -> Array:
+        """How far each scenario is on the wrong side of the bound. The signs are exact."""
+        excesses, errors = bounded_product(self.scenarios - self.bound, mix)
+        if len(close := np.flatnonzero(np.abs(excesses) <= errors)):
+            rows = np.column_stack([self.scenarios[close], np.full((len(close), len(mix)), -self.bound)])
+            excesses[close] = exact_product(rows, ExactVector.of(np.tile(mix, 2))).rounded()
+        return -sign_of_sense(self.sense) * excesses
+
+    def _tightening(self, mix: Array) -> float:
+        rate = (self._tail.deviation(mix)[0] - self._tail.edge(mix)) / (1 - self.confidence or math.inf)
+        return max(rate, 0.0) * sign_of_sense(self.sense)
+
+    def _draw(self, law: Law | None, mix: Array, draws: int, rng: np.random.Generator) -> Draws:
+        if law is not None:
+            label = distribution_label(current_registry().distribution(law))
+            return Draws(label, None, "scenarios have no mean and matrix for another law to take")
+        excesses = self._excesses(mix)
+        drawn = (rng.choice(excesses, count, p=self._tail.probabilities) for count in chunks(draws, 1))
+        return tally_of_tail("scenarios", drawn, self.sense, self.bound, self.confidence)
+
+    def _describe(self, actions: Labels) -> Description:
+        likely = "equally likely" if self.probabilities is None else "with their probabilities"
+        alone = self._mean - sign_of_sense(self.sense) * self._tail.root.norms
+        details = [
+            f"Means: {by_action(actions, self._mean)}",
+            f"CVaR of each action alone: {by_action(actions, alone)}",
+            f"Given as: {len(self.scenarios):,} scenarios, {likely}",
+        ]
+        figures = {"sense": self.sense, "bound": self.bound, "confidence": self.confidence}
+        return Description(self._statement, details, figures)
+
+    def _summary(self) -> str:
+        return f"{self._formula}, {len(self.scenarios):,} scenarios"
+
+    @classmethod
+    def _read(cls, entry: EntryReader) -> Self:
+        return cls(**entry.keys(("scenarios", "sense", "bound", "confidence"), ("probabilities", *SAMPLE_OPTIONS)))
+
+    def _entry(self) -> tuple[dict[str, Any], int]:
+        keys = {"kind": self.kind, "sense": self.sense, "bound": self.bound, "confidence": self.confidence}
+        # The scenarios have been searched for codes of missing values once.
+        return {**keys, "missing": [], "probabilities": self.probabilities, "scenarios": self.scenarios}, 2

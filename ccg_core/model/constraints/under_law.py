@@ -1,0 +1,110 @@
+"""What the kinds share whose coefficients follow a law, so that each of their rows is a cone."""
+
+from __future__ import annotations
+
+from abc import abstractmethod
+from collections.abc import Sequence
+from typing import Any, Self
+
+import numpy as np
+from scipy.linalg import blas
+
+from ccg_core.errors import InvalidGameError
+from ccg_core.interfaces.distribution import Distribution
+from ccg_core.interfaces.registry import current_registry
+from ccg_core.interfaces.specs import distribution_label
+from ccg_core.linalg.arrays import Array
+from ccg_core.model.constraints.base import SENSES, Constraint, Description
+from ccg_core.model.constraints.drawing import Draws, draws_of_cone
+from ccg_core.model.constraints.parts import Cone, sign_of_sense
+from ccg_core.model.safety import Law, Safety
+from ccg_core.model.saved_laws import law_document
+from ccg_core.reading.values import as_number
+
+
+class ConstraintUnderLaw(Constraint):
+    sense: str
+    bound: float
+    confidence: float
+    distribution: Distribution
+    safety_factor: float
+    _safety: Safety
+    _matrix_key: str  # the keyword under which the matrices were given
+
+    @abstractmethod
+    def _cones(self) -> Sequence[Cone]: ...
+
+    def replace(
+        self, *, bound: float | None = None, confidence: float | None = None, distribution: Law | None = None
+    ) -> Self:
+        """A copy with another bound, confidence or law. It shares this one's matrix and factorisation."""
+        self._require_valid()
+        other = self._copy(bound=self.bound if bound is None else as_number(bound, "bound"))
+        if confidence is not None or distribution is not None:
+            other._set_safety(self._safety.changed(confidence, distribution))
+        return other
+
+    def _set_law(self, law: Law, confidence: object, dimension: int, key: str, *, for_cvar: bool = False) -> None:
+        self._set(_matrix_key=key)
+        self._set_safety(Safety.of(law, confidence, dimension, for_covariance=key == "covariance", for_cvar=for_cvar))
+
+    def _set_safety(self, safety: Safety) -> None:
+        k = safety.factor
+        self._set(_safety=safety, distribution=safety.law, confidence=safety.confidence, safety_factor=k)
+        if k * max(float(cone.variance.root.norms.max()) for cone in self._cones()) > 1e300:
+            raise InvalidGameError(f"{self._matrix_key} times the safety factor {k:.3g} overflows; change its units")
+
+    def _rows(self, size: int) -> Sequence[Cone]:
+        return self._cones()
+
+    @property
+    def _confidence(self) -> float:
+        return self.confidence
+
+    def _at_confidence(self, level: float) -> Self:
+        return self.replace(confidence=level)
+
+    def _probability(self, mix: Array, leads: Array, deviations: Array) -> float | None:
+        """The least over its rows."""
+        with np.errstate(all="ignore"):
+            worst = np.where(deviations > 0, leads / deviations, np.where(leads >= 0, np.inf, -np.inf)).argmin()
+        return self._safety.probability(float(leads[worst]), float(deviations[worst]))
+
+    def _tightening(self, mix: Array) -> float:
+        return _deviation(self._tightest(mix), mix) * self._safety.slope * sign_of_sense(self.sense)
+
+    def _draw(self, law: Law | None, mix: Array, draws: int, rng: np.random.Generator) -> Draws:
+        drawn = self.distribution if law is None else current_registry().distribution(law)
+        return draws_of_cone(self._tightest(mix), self._matrix_key, self._safety, drawn, mix, draws, rng)
+
+    def _tightest(self, mix: Array) -> Cone:
+        """The cone with the worst mean and the widest matrix at this mix."""
+        sign = sign_of_sense(self.sense)
+        return min(self._cones(), key=lambda cone: (sign * (cone.mean @ mix), -_deviation(cone, mix)))
+
+    def _description(self, statement: str, details: list[str]) -> Description:
+        law, k = distribution_label(self.distribution), self.safety_factor
+        figures = {"sense": self.sense, "bound": self.bound, "confidence": self.confidence}
+        opening = (
+            f"Law: {law}, with the safety factor {k:.6g}. The mean must be that many {self._unit} inside the bound."
+        )
+        return Description(statement, [opening, *details], {**figures, "distribution": law, "safety_factor": k})
+
+    @property
+    def _unit(self) -> str:
+        return "standard deviations" if self._matrix_key == "covariance" else "units of scale"
+
+    @property
+    def _chance_statement(self) -> str:
+        limit = f"{SENSES[self.sense]} {self.bound:.10g}"
+        return f"the mix's random total is {limit}, with probability {self.confidence:.15g} or more"
+
+    def _law_keys(self) -> dict[str, Any]:
+        """The start of its entry in a game file."""
+        law = law_document(self.distribution, self.confidence, self._safety.dimension)
+        return {"sense": self.sense, "bound": self.bound, "confidence": self.confidence, "distribution": law}
+
+
+def _deviation(cone: Cone, mix: Array) -> float:
+    root = cone.variance.root
+    return float(blas.dnrm2(root.transpose_times(mix))) if root.rank else 0.0

@@ -1,0 +1,197 @@
+"""What a player can secure with a given probability when the payoffs are random."""
+
+from __future__ import annotations
+
+import math
+from contextlib import suppress
+from dataclasses import dataclass, replace
+from typing import Any
+
+import numpy as np
+
+from ccg_core.certificate.bounds import Measured, measure
+from ccg_core.certificate.judge import judge
+from ccg_core.certificate.record import Certificate, caveats_text, interval_text
+from ccg_core.dispatch.selection import backends_for
+from ccg_core.dispatch.settings import DEFAULT_TOLERANCE, Settings
+from ccg_core.dispatch.solver import Solver, log
+from ccg_core.dispatch.solving import solve_reduced
+from ccg_core.errors import NotCertifiedError
+from ccg_core.interfaces.backend import Backend
+from ccg_core.linalg.arrays import Array, frozen
+from ccg_core.linalg.exact import ExactVector, square_root
+from ccg_core.linalg.rounding import gamma, sum_rounded_down, sum_rounded_up
+from ccg_core.linalg.variances import Variance
+from ccg_core.model.game import Game, require_game
+from ccg_core.model.players import axis_of, sign_of
+from ccg_core.model.random_payoffs import RandomPayoffs, read_random_payoffs
+from ccg_core.model.safety import Law
+from ccg_core.problems.structured import StructuredCandidate, StructuredProblem
+from ccg_core.reading.labels import Labels, action_names
+from ccg_core.reductions.level_game import level_game
+from ccg_core.reductions.payoff_scale import UNSCALED, PayoffLevels, PayoffScaling
+from ccg_core.reductions.to_saddle import ReducedGame, reduce_game
+from ccg_core.results.tabular import Tabular, with_caveats
+
+# Shares of the tolerance, and whether the players are swapped, for each try in turn.
+_STEPS = ((1e-2, False), (1e-5, False), (1e-5, True))
+_DEVIATION_ACCURACY = 1e-10
+
+
+@dataclass(frozen=True, eq=False, repr=False)
+class SecurityLevel(Tabular):
+    """Against any one feasible reply, the `strategy` reaches the `level` with probability `confidence` or more.
+
+    The level is a floor for the row player and a ceiling for the column player. The `certificate` bounds the best
+    level that any feasible strategy has.
+    """
+
+    level: float
+    strategy: Array
+    certificate: Certificate
+    player: str
+    confidence: float
+    backend: str
+    actions: Labels | None = None
+
+    def records(self) -> list[dict[str, Any]]:
+        """A row for each action."""
+        weights = zip(action_names(self.actions, len(self.strategy)), self.strategy.tolist(), strict=True)
+        return with_caveats([{"action": name, "weight": weight} for name, weight in weights], self.certificate.caveats)
+
+    def to_dict(self) -> dict[str, Any]:
+        """Plain data, fit for JSON: what `ccg secure --json` prints."""
+        plain = {"strategy": self.strategy.tolist(), "certificate": self.certificate.to_dict()}
+        return {**vars(self), **plain, "actions": self.actions and list(self.actions)}
+
+    def __repr__(self) -> str:
+        proof, side = self.certificate, "at most" if axis_of(self.player) else "at least"
+        return (
+            f"<SecurityLevel: {side} {self.level:.7g} with probability {self.confidence:g}, "
+            f"proven in {interval_text(proof.lower, proof.upper)}{caveats_text(proof.caveats)}>"
+        )
+
+
+def security_level(
+    game: Game,
+    player: str,
+    *,
+    confidence: float,
+    deviations: Any = None,
+    covariances: Any = None,
+    scales: Any = None,
+    distribution: Law = "normal",
+    backend: str | Backend = "auto",
+    tolerance: float = DEFAULT_TOLERANCE,
+    max_iterations: int | None = None,
+    time_limit: float | None = None,
+) -> SecurityLevel:
+    """The best payoff that "row" or "column" reaches with this probability, whichever feasible reply they meet.
+
+    The payoffs are random with the mean `game.payoff`. Give their `deviations` as one number or a table shaped like
+    the payoff, for uncorrelated entries. Or give `covariances` or `scales`: a matrix over the player's own actions for
+    each of the opponent's, in a list or by the action's name. Both players' constraints hold.
+
+    The probability is that for each reply alone, not for all at once. If the means were estimated from data, the level
+    is no confidence bound, since the strategy was chosen on the same data.
+    """
+    axis_of(player)
+    spreads = {"deviations": deviations, "covariances": covariances, "scales": scales}
+    random = read_random_payoffs(require_game(game), player, confidence, distribution, spreads)
+    return secure(game, player, random, backend, Settings(tolerance, max_iterations, time_limit))
+
+
+@np.errstate(all="ignore")
+def secure(game: Game, player: str, random: RandomPayoffs, backend: str | Backend, settings: Settings) -> SecurityLevel:
+    reduced, spent = reduce_game(game), 0.0
+    reasons: list[str] = []
+    question = _Question(reduced, player, random)
+    for chosen in backends_for(question.game.problem, backend):
+        solver, reason = Solver(chosen, settings, spent=spent), ""
+        for accuracy, swapped in _STEPS:
+            log.info("%s: solving for the level", chosen.label)
+            scaling = replace(UNSCALED, swapped=swapped)
+            reply = solver.solve(question.game.problem, scaling, accuracy * settings.tolerance)
+            found = reply.candidate and question.judged(reply.candidate, settings.tolerance, chosen.label)
+            if found and found.certificate.certified:
+                return found
+            stopped = f"stopped as {reply.native_status or reply.stop.value!r}"
+            reason = reason or reply.fault or stopped + (f"; {found.certificate.shortcoming}" if found else "")
+            if solver.exhausted:
+                break
+        spent += sum(reply.seconds for reply in solver.replies)
+        if not reasons:  # if a set is empty, the game itself says why
+            with suppress(NotCertifiedError):
+                solve_reduced(reduced, backend, settings)
+        reasons.append(f"  {chosen.label}: {reason}")
+    raise NotCertifiedError("\n".join([f"No level was certified at tolerance {settings.tolerance:g}.", *reasons]))
+
+
+class _Question:
+    """Its arrays have a row for each of the player's own actions, and hold their gains over the centre."""
+
+    def __init__(self, reduced: ReducedGame, player: str, random: RandomPayoffs) -> None:
+        self._reduced, self._player, self._random = reduced, player, random
+        self._centre = reduced.levels.median
+        self._gains = self._turned(reduced.game.payoff - self._centre)
+        deviations = np.array([variance.root.norms for variance in random.variances]).T
+        self._varies, alone = deviations.any(axis=0), self._gains - random.safety.factor * deviations
+        self._levels = PayoffLevels(self._turned(np.vstack([self._gains, alone])))
+        self._scaling = PayoffScaling(0.0, min(self._levels.reach(0.0), 8 * self._levels.step(0.0)) or 1.0)
+        sets = [side.set for side in reduced.sides][:: sign_of(player)]
+        mean = self._scaling.apply(StructuredProblem(self._gains, *sets))
+        self.game = level_game(mean, random, self._scaling.unit)
+
+    def judged(self, found: StructuredCandidate, tolerance: float, backend: str) -> SecurityLevel | None:
+        """Two ordinary games enclose the level. Subgradients of the deviations give one that is too good for the
+        player, and the deviations of their own mix give one in which that mix earns just what it secures."""
+        player, variances, k = self._player, self._random.variances, self._random.safety.factor
+        candidate, directions = self.game.restore(found)
+        candidate = self._scaling.restore(candidate)
+        pairs = zip(variances, directions, strict=True)
+        slopes, errors = np.array([v.subgradient(u[: v.root.rank], exactly=False) for v, u in pairs]).transpose(1, 2, 0)
+        hopeful = judge(
+            self._less(k * slopes, k * errors), candidate.swapped() if axis_of(player) else candidate, tolerance
+        )
+        if hopeful is None:
+            return None
+        mix = hopeful.evidence[player].standing.mix
+        deviations, errors = np.array([_deviation(variance, mix) for variance in variances]).T
+        sure = measure(self._less(k * deviations, k * errors), hopeful.evidence, tolerance)
+        proof = self._certificate(*(sure, hopeful)[:: sign_of(player)])
+        level, labels = proof.upper if axis_of(player) else proof.lower, self._reduced.game._labels[player]
+        return SecurityLevel(level, frozen(mix), proof, player, self._random.safety.confidence, backend, labels)
+
+    def _less(self, costs: Array, errors: Array) -> ReducedGame:
+        """The game with these costs to the player, which are known to within these errors."""
+        payoff = self._turned(self._gains - costs)
+        errors = errors * self._varies + gamma() * (np.abs(self._gains) + np.abs(costs))
+        game = self._reduced.game._copy(_payoff=payoff, payoff=payoff)
+        return ReducedGame(game, self._reduced.sides, self._levels, np.abs(self._turned(errors)))
+
+    def _turned(self, table: Array) -> Array:
+        """From the game's view to the player's, or back."""
+        return -table.T if axis_of(self._player) else table
+
+    def _certificate(self, below: Measured, above: Measured) -> Certificate:
+        low, high = below.certificate, above.certificate
+        lower, upper = sorted((low.lower, high.upper))  # they can cross only where something was assumed
+        return replace(
+            low,
+            lower=sum_rounded_down(self._centre, lower),
+            upper=sum_rounded_up(self._centre, upper),
+            gap=sum_rounded_up(upper, -lower),
+            scale=max(low.scale, high.scale),
+            caveats=tuple(dict.fromkeys(low.caveats + high.caveats)),
+        )
+
+
+def _deviation(variance: Variance, mix: Array) -> tuple[float, float]:
+    """Of the mix divided by its sum, with its error. Near 0 the rounding of a square is too coarse."""
+    deviation, error = variance.deviation(mix)
+    if not error <= _DEVIATION_ACCURACY * deviation:
+        deviation, error = square_root(variance.exact(ExactVector.of(mix))), 0.0
+    if variance.indefiniteness:
+        hidden = math.sqrt(variance.indefiniteness) * float(np.linalg.norm(variance.root.norms * mix))
+        error += math.hypot(deviation, hidden) - deviation
+    return deviation, error + (gamma() + 2 * abs(math.fsum([*mix.tolist(), -1.0]))) * deviation
