@@ -3,6 +3,7 @@
 from __future__ import annotations
 
 import numbers
+from collections.abc import Mapping
 from dataclasses import dataclass
 from typing import Any
 
@@ -80,6 +81,8 @@ def read_moments(given: dict[str, Any], *, repair: bool) -> Moments:
 
 def listed_matrices(value: Any, key: str, size: int) -> list[Any]:
     """The members of a list of matrices over `size` actions, unread. One that cannot be a list stands for itself."""
+    if isinstance(value, Mapping) and any(np.ndim(item) > 1 for item in value.values()):
+        raise InvalidGameError(f"{key} must be a list of matrices, not a mapping; give list({key}.values())")
     if not isinstance(value, list | tuple | np.ndarray):
         return [value]
     members = list(value) if getattr(value, "ndim", 1) else []

@@ -9,15 +9,15 @@ from typing import Any
 
 import numpy as np
 
-from ccg_core.errors import InvalidGameError, located
+from ccg_core.errors import InvalidGameError, brief, located
 from ccg_core.linalg.arrays import Array
 from ccg_core.linalg.variances import Variance
 from ccg_core.model.game import Game
 from ccg_core.model.moments import listed_matrices, read_moments
-from ccg_core.model.players import axis_of, opponent
+from ccg_core.model.players import PLAYERS, axis_of, opponent
 from ccg_core.model.safety import Law, Safety
 from ccg_core.reading.arrays import read_matrix
-from ccg_core.reading.labels import Labelled, as_labels, names, order_of
+from ccg_core.reading.labels import Labelled, Labels, Positions, action_names, as_labels, names, order_of
 from ccg_core.reading.rules import Rule
 from ccg_core.reading.values import as_number, position, unwrapped
 
@@ -40,19 +40,32 @@ def read_random_payoffs(game: Game, player: str, confidence: float, law: Law, gi
         raise InvalidGameError(f"give exactly one of deviations, covariances and scales; found {found}")
     (key,), size = keys, game.shape[axis_of(player)]
     members = _deviations(game, player, given[key]) if key == "deviations" else _matrices(game, player, key, given[key])
-    mean, variances = Labelled(np.zeros(size), (game._labels[player],)), []
+    labels, variances = game._labels[player], []
     for action, member in zip(game.actions(opponent(player)), members, strict=True):
         with located(f"{key}, against the action {action!r}"):
             try:
+                mean = Labelled(np.zeros(size), (labels,))
                 moments = read_moments({"mean": mean, _SINGULAR[key]: member}, repair=False)
             except InvalidGameError as error:
                 raise InvalidGameError(_in_terms_of_actions(str(error), player, size)) from None
-            if names(moments.labels) and not game._labels[player]:
-                Rule.ORDER.warn(f"it has labels, but the {player} player's actions have none, so its order was kept")
-                mean = Labelled(mean.values, (moments.labels,))
-        variances.append(moments.spread.variance)
+            spread = moments.spread
+            if not labels and (own := names(moments.labels)):
+                labels = _taken_as_actions(own, player)
+                spread = spread.reordered(order_of(own, labels, key, "the actions"))
+        variances.append(spread.variance)
     safety = Safety.of(law, confidence, size, for_covariance=key != "scales", for_cvar=False)
     return RandomPayoffs(tuple(variances), safety)
+
+
+def _taken_as_actions(labels: Labels, player: str) -> Labels:
+    """What the labels of a table mean where the game has none. An index that counts is put back in order."""
+    if set(labels) in ({*Positions.of(len(labels))}, {*action_names(None, len(labels))}):
+        return tuple(sorted(labels, key=int))
+    Rule.ORDER.warn(
+        f"the {player} player's actions have no labels, so they were taken to be in the order {brief(labels)}; "
+        "label the payoff to settle it"
+    )
+    return labels
 
 
 def _in_terms_of_actions(message: str, player: str, size: int) -> str:
@@ -72,8 +85,11 @@ def _deviations(game: Game, player: str, value: Any) -> Array:
     if table.values.min() < 0:
         place = np.unravel_index(table.values.argmin(), game.shape)
         raise InvalidGameError(f"deviations {position(tuple(map(int, place)))} is negative: {table.values.min():g}")
-    for axis, (side, labels) in enumerate(zip(("rows", "columns"), game._labels, strict=True)):
-        table = table.aligned(axis, labels, f"the {side} of deviations", "the actions")
+    for axis, side in enumerate(PLAYERS):
+        own = names(table.axes[axis])
+        with located("deviations"):
+            labels = game._labels[side] or (own and _taken_as_actions(own, side))
+        table = table.aligned(axis, labels, f"the {side}s of deviations", "the actions")
     return table.values if axis_of(player) else table.values.T
 
 

@@ -82,7 +82,10 @@ def without_time_columns(table: Table) -> Table:
         if _is_counter(name, column) or (TIME.fullmatch(name) and runs_like_time(column)):
             dropped[j] = True
             Rule.LABEL_COLUMN.note(f"the column {brief(name)} numbers the observations, and is no action")
-    return table if dropped.all() else table.keeping(columns=~dropped)
+    if dropped.all() or not dropped.any():
+        return table
+    numbering = [f"{number:.0f}" for number in table.numbers[:, dropped.argmax()]]
+    return replace(table.keeping(columns=~dropped), index=table.index if names_rows(table) else numbering)
 
 
 def runs_like_time(column: Array) -> bool:

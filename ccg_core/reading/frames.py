@@ -94,6 +94,8 @@ def _labelled_rows_parts(rows: Sequence[Any], key: str) -> tuple[list[str], None
     found = [None if isinstance(row, list | tuple) else _parts(row, key) for row in rows]
     vectors = [(part[1], part[2][0]) for part in found if part and part[0] is None and part[1] and len(part[2]) == 1]
     if len(vectors) < len(rows) or all(labels == list(Positions.of(len(labels))) for labels, _ in vectors):
+        if vectors and any(isinstance(row, Mapping) for row in rows) and len(vectors) < len(rows):
+            raise InvalidGameError(f"only some rows of {key} name the actions; write all rows in the same way")
         if 0 < len(vectors) < len(rows):
             Rule.ORDER.warn(f"only some rows of {key} have labels, so all were read by position; label all or none")
         return None

@@ -39,7 +39,8 @@ def read_grid(rows: list[Row], options: TableOptions, delimiter: str, role: Role
     if options.labels is not None:
         labels = options.labels
     elif picked:
-        labels = 0 not in picked and (_CORNER.fullmatch(corner or "?") is not None or is_text(rows[-1].cells[0]))
+        counts = TIME.fullmatch(corner or "?") and len({row.cells[0] for row in body}) == len(body)
+        labels = 0 not in picked and bool(counts or _CORNER.fullmatch(corner or "?") or is_text(rows[-1].cells[0]))
     else:
         labels = _has_labels(body, corner, role)
     if not body or width == labels:

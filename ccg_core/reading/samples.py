@@ -11,7 +11,7 @@ import numpy as np
 from ccg_core.errors import InvalidGameError
 from ccg_core.linalg.arrays import Array
 from ccg_core.reading.cells import number_in
-from ccg_core.reading.columns import without_text, without_time_columns
+from ccg_core.reading.columns import names_rows, without_text, without_time_columns
 from ccg_core.reading.frames import as_table
 from ccg_core.reading.labels import Labelled, index_labels
 from ccg_core.reading.options import TableOptions
@@ -29,7 +29,7 @@ def read_samples(value: Any, options: TableOptions, key: str = "samples") -> Lab
     if isinstance(value, Labelled):
         return value
     table = as_table(value, key, options.columns, options.missing or ()) or _plain_table(value, options, key)
-    if table.index is None and table.texts:
+    if table.texts and not names_rows(table):
         table = replace(table, index=table.texts[0].cells)
     table = without_text(table, expected=True)
     table = _with_codes_as_missing(table if options.columns else without_time_columns(table), options)

@@ -23,11 +23,13 @@ _SPARE_RANGE = 1.25
 class LevelGame:
     problem: StructuredProblem
     _extension: Extended
+    _prices: Array  # of a unit of each cone, for a unit of y_j
 
     def restore(self, found: StructuredCandidate) -> tuple[StructuredCandidate, Array]:
         """The answer in the original actions, and for each j a u with |u| <= 1 that makes F_j u a subgradient."""
         extension, own = self._extension, found.row_multipliers
-        heads, tails = own.heads[extension.new_rows], own.tails[extension.new_rows]
+        # Where s_j is 0, its own bound takes a part of the price, so the cone's head would be too small.
+        heads, tails = self._prices * found.column_strategy, own.tails[extension.new_rows]
         lengths = np.maximum(np.maximum(heads, np.linalg.norm(tails, axis=1)), np.finfo(float).tiny)
         x, multipliers = extension.mix(found.row_strategy), extension.multipliers(own)
         candidate = StructuredCandidate(x, found.column_strategy, multipliers, found.column_multipliers)
@@ -44,4 +46,5 @@ def level_game(mean: StructuredProblem, random: RandomPayoffs, unit: float) -> L
     heads = np.hstack([np.zeros((n, m)), np.diag((reach or 1.0) / sizes), np.zeros((n, 1))])
     extension = extended(mean.row, [n + 1], NewRows(heads, factors=roots, weights=(1 / sizes).tolist()))
     payoff = extension.stretch * np.vstack([mean.payoff, -random.safety.factor * reach / unit * np.eye(n + 1, n)])
-    return LevelGame(StructuredProblem(payoff, extension.set, mean.column), extension)
+    prices = extension.stretch * random.safety.factor * sizes / unit
+    return LevelGame(StructuredProblem(payoff, extension.set, mean.column), extension, prices)

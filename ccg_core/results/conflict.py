@@ -67,5 +67,7 @@ class Conflict:
                 return f"{text} One exists at the common confidence {level}, and perhaps at a higher one."
             return f"{text} The highest common confidence at which one exists is about {level}."
         return (
-            f"{text} There is no confidence that the laws allow at which one exists." if self.never_feasible else text
+            f"{text} There is no confidence that all of the player's laws allow at which one exists."
+            if self.never_feasible
+            else text
         )

@@ -1,5 +1,7 @@
 """Labels, tables and bad input for the kinds with random bounds, scenarios and several moments."""
 
+import json
+
 import numpy as np
 import pandas as pd
 import pytest
@@ -111,6 +113,8 @@ def test_tables_beside_a_game_file(load, tmp_path):
         (CVaRConstraint, {"scenarios": np.transpose(SCENARIOS)}, "scenarios has 3 columns but the row player has 2"),
         (RobustChanceConstraint, {"means": [1, 2]}, "exactly one of covariances and scales"),
         (RobustChanceConstraint, {"means": [1, 2], "scales": [[2, 1], [1, 2]]}, "one matrix or 2 diagonals"),
+        (RobustChanceConstraint, {"means": [1, 2], "scales": {"low": np.eye(2)}}, "not a mapping"),
+        (RobustChanceConstraint, {"means": [{"a": 1, "b": 2}, [1, 2]], "scales": [np.eye(2)]}, "only some rows"),
         (RobustChanceConstraint, {"means": [1, 2], "scales": []}, "must be a list of matrices"),
         (RobustChanceConstraint, {"means": [1, 2], "scales": [np.eye(2), -np.eye(2)]}, "scales, entry 2: scale"),
     ],
@@ -134,3 +138,27 @@ def test_a_heavier_tail_breaks_a_cvar_that_a_count_would_pass():
     tail = CVaRConstraint(mean=[0, 0], covariance=[1, 1], sense="<=", bound=2.6653, confidence=0.99)
     (row,) = simulate(game(tail), ([0, 1], [0, 1]), distribution="student-t:df=6").constraints
     assert (row.frequency > 0.99, row.kept) == (True, False)
+
+
+@pytest.mark.parametrize(
+    ("heading", "ids"), [("scenario", [1, 2, 3]), ("year", [2020, 2021, 2022]), ("case", list("pqr"))]
+)
+def test_probabilities_follow_the_scenarios_names_wherever_those_stand(heading, ids, load, tmp_path):
+    table = pd.DataFrame(SCENARIOS, pd.Index(ids, name=heading), ["a", "b"])
+    chances = pd.Series([0.6, 0.1, 0.3], table.index, name="chance").sort_values()
+    wanted = CVaRConstraint(scenarios=SCENARIOS, probabilities=[0.6, 0.1, 0.3], **LIMIT)
+    assert CVaRConstraint(scenarios=table.reset_index(), probabilities=chances, **LIMIT) == wanted
+    table.to_csv(tmp_path / "costs.csv")
+    chances.to_csv(tmp_path / "chances.csv")
+    for options in ({}, {"labels": True}, {"columns": ["chance"]}):
+        entry = {"kind": "cvar", "scenarios": "costs.csv", "probabilities": {"file": "chances.csv", **options}, **LIMIT}
+        assert load(json.dumps({"payoff": PAYOFF, "row": {"constraints": [entry]}}), "game.json").row_constraints == (
+            wanted,
+        )
+
+
+def test_doubtful_probabilities_draw_a_warning():
+    with pytest.warns(GameWarning, match="the scenarios have none to match"):
+        CVaRConstraint(scenarios=SCENARIOS, probabilities={"p": 0.6, "q": 0.1, "r": 0.3}, **LIMIT)
+    with pytest.warns(GameWarning, match="add up to 0.99, and were divided"):
+        CVaRConstraint(scenarios=SCENARIOS, probabilities=[0.33] * 3, **LIMIT)

@@ -6,7 +6,16 @@ import pandas as pd
 import pytest
 from scipy import stats
 
-from ccg_core import ActionBounds, Game, InfeasibleGameError, InvalidGameError, NotCertifiedError, security_level, solve
+from ccg_core import (
+    ActionBounds,
+    Game,
+    GameWarning,
+    InfeasibleGameError,
+    InvalidGameError,
+    NotCertifiedError,
+    security_level,
+    solve,
+)
 
 from support import PAYOFF, ccg, strict_json
 from support.kinds import Case, cvar_on_scenarios, optimum, robust
@@ -106,3 +115,25 @@ def test_failures_say_why():
         security_level(Game(PAYOFF, [], [ActionBounds(upper=0.4)]), "row", confidence=0.9, deviations=1)
     with pytest.raises(NotCertifiedError, match=r"clarabel: stopped as .*the gap is"):
         security_level(Game(PAYOFF), "row", confidence=0.9, deviations=1, backend="clarabel", max_iterations=1)
+
+
+@pytest.mark.parametrize("seed", range(25))
+def test_a_mix_may_hedge_a_column_perfectly(seed):
+    rng = np.random.default_rng(seed)
+    payoff, roots = rng.integers(-4, 5, (2, 4, 1 + seed % 3)).astype(float)
+    found = security_level(Game(payoff), "row", confidence=0.9, covariances=[np.outer(f, f) for f in roots.T])
+    x = cp.Variable(4, nonneg=True)
+    best = optimum(cp.Maximize(cp.min(x @ payoff - K * cp.abs(x @ roots))), [cp.sum(x) == 1])
+    assert found.level == pytest.approx(best, abs=1e-5)
+
+
+def test_a_shuffled_index_is_put_back_in_order():
+    errors, matrix = pd.DataFrame([[1, 2], [0.5, 0]]), pd.DataFrame([[4, 1], [1, 1]])
+
+    def level(**keys):
+        return security_level(Game(PAYOFF), "row", confidence=0.9, **keys).level
+
+    assert level(deviations=errors.iloc[::-1, ::-1]) == level(deviations=errors.to_numpy())
+    assert level(covariances=[matrix.iloc[::-1, ::-1], matrix]) == level(covariances=[matrix.to_numpy()] * 2)
+    with pytest.warns(GameWarning, match=r"taken to be in the order \('b', 'a'\)"):
+        level(deviations=errors.set_axis(["b", "a"]))

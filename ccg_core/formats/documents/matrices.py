@@ -25,6 +25,7 @@ from ccg_core.reading.fractions import fraction_in
 from ccg_core.reading.labels import Labelled
 from ccg_core.reading.options import SAMPLE_OPTIONS, TableOptions
 from ccg_core.reading.payoffs import read_payoff
+from ccg_core.reading.probabilities import read_list
 from ccg_core.reading.samples import read_samples
 from ccg_core.reading.table import Role
 from ccg_core.reading.triangles import read_symmetric
@@ -34,7 +35,8 @@ _TABLE_KEYS = [field.name for field in dataclasses.fields(TableOptions)]
 _SPARSE_KEYS = ("shape", "rows", "columns", "values")
 _MODEL_FORMS = {"loadings": Form.FACTOR, "diagonal": Form.VECTOR}
 _READERS: dict[Form, Callable[[Any, str], Labelled]] = {
-    **dict.fromkeys((Form.VECTOR, Form.LIST), read_vector),
+    Form.VECTOR: read_vector,
+    Form.LIST: read_list,
     **dict.fromkeys((Form.FACTOR, Form.MATRIX), read_matrix),
     Form.SYMMETRIC: read_symmetric,
     Form.VECTOR_OR_MATRIX: read_vector_or_matrix,
@@ -168,6 +170,8 @@ def _inline(value: Any, key: str) -> Any:
 
 def matrix_document(matrix: Any) -> Any:
     """A constraint's matrix as the game file states it, with arrays left as they are."""
+    if isinstance(matrix):
+        return {key: matrix_document(value) for key, value in matrix.items() if value is not None}
     if isinstance(matrix, list):
         return list(map(matrix_document, matrix))
     if isinstance(matrix, FactorModel):
