@@ -17,6 +17,7 @@ from ccg_core.errors import (
 from ccg_core.formats.cbf import conic_form, export_cbf
 from ccg_core.formats.game_files import load_game, save_game
 from ccg_core.formats.result_files import save_result
+from ccg_core.joint import JointConstraint
 from ccg_core.model.constraints import (
     ActionBounds,
     ChanceConstraint,
@@ -27,6 +28,7 @@ from ccg_core.model.constraints import (
 )
 from ccg_core.model.game import Game
 from ccg_core.model.spread import FactorModel
+from ccg_core.results.bracket import Bracket
 from ccg_core.results.comparison import Comparison
 from ccg_core.results.conflict import Conflict
 from ccg_core.results.constraint_report import ConstraintReport
@@ -46,6 +48,7 @@ from ccg_core.studies.verification import verify
 __all__ = [
     "ActionBounds",
     "BackendUnavailableError",
+    "Bracket",
     "CVaRConstraint",
     "Certificate",
     "ChanceConstraint",
@@ -59,6 +62,7 @@ __all__ = [
     "GameWarning",
     "InfeasibleGameError",
     "InvalidGameError",
+    "JointConstraint",
     "LinearConstraint",
     "LinearSystem",
     "NotCertifiedError",

@@ -47,11 +47,15 @@ class InfeasibleGameError(GameError):
 
 
 class NotCertifiedError(GameError):
-    """No answer passed the certificate. `attempts` holds a `Run`, with its best candidate, for each backend tried."""
+    """No answer passed the certificate. `attempts` holds a `Run`, with its best candidate, for each backend tried.
 
-    def __init__(self, message: str, attempts: Sequence[Any] = ()) -> None:
+    With joint constraints, `bracket` holds each player's best strategy found, and what it is proven to secure.
+    """
+
+    def __init__(self, message: str, attempts: Sequence[Any] = (), bracket: Any = None) -> None:
         super().__init__(message)
         self.attempts = tuple(attempts)
+        self.bracket = bracket
 
 
 class GameWarning(UserWarning):

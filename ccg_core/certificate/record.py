@@ -9,6 +9,11 @@ from typing import Any
 
 from ccg_core.linalg.rounding import ROUNDING
 
+UNCHECKED_BOUNDS = (
+    "The strategies and the value were checked, but the bounds and the shadow prices are as the result states them: "
+    "rechecking those needs a solver, so solve the game again."
+)
+
 
 @dataclass(frozen=True, repr=False)
 class Certificate:

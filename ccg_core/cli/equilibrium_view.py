@@ -14,6 +14,7 @@ from ccg_core.linalg.arrays import Array
 from ccg_core.model.game import Game
 from ccg_core.model.players import PLAYERS
 from ccg_core.reductions.to_saddle import reduce_constraints
+from ccg_core.results.bracket import Bracket
 from ccg_core.results.constraint_report import ConstraintReport
 from ccg_core.results.equilibrium import Equilibrium
 
@@ -48,6 +49,16 @@ def show_equilibrium(out: Output, game: Game, found: Equilibrium) -> None:
                     )
                 ),
             )
+
+
+def show_bracket(out: Output, game: Game, bracket: Bracket) -> None:
+    lower, upper = rounded_text(bracket.lower, 8, ROUND_FLOOR), rounded_text(bracket.upper, 8, ROUND_CEILING)
+    promises = f"earns at least {lower}", f"concedes at most {upper}"
+    for player, promise, mix in zip(PLAYERS, promises, (bracket.row_strategy, bracket.column_strategy), strict=True):
+        out.line(f"{player_heading(game, player)}: this strategy {promise}")
+        out.line()
+        show_mix(out, game.actions(player), mix)
+        out.line()
 
 
 def show_mix(out: Output, labels: Sequence[str], mix: Array) -> None:
@@ -94,7 +105,7 @@ def to_tolerance(number: float, proof: Certificate, extra_digits: int = 0, round
 
 
 def _constraint_lines(report: ConstraintReport, terms: Array, proof: Certificate) -> Iterator[list[object]]:
-    """The constraint, and below it the dearest of its rows that bind. `terms` is the size of each row's terms."""
+    """The constraint, and below it its members, or the dearest of its rows that bind. `terms` sizes each row."""
     achieved = None if report.confidence is None or report.probability is None else f"{report.probability:.6f}"
     allowed, rows = proof.tolerance * terms, report.rows
     least = allowed[rows.slacks.argmin() if rows else 0]
@@ -104,7 +115,11 @@ def _constraint_lines(report: ConstraintReport, terms: Array, proof: Certificate
         achieved,
         *_figures(report.slack, report.shadow_price, least, binds=report.binding),
     ]
-    if rows:
+    if rows and rows.probabilities is not None and rows.risk_shares is not None:
+        for i, name in enumerate(rows.names):
+            figures = _figures(rows.slacks[i], rows.shadow_prices[i], allowed[i], binds=bool(rows.binding[i]))
+            yield [f"  {name} ({rows.risk_shares[i]:.1%} of the risk)", None, f"{rows.probabilities[i]:.6f}", *figures]
+    elif rows:
         binding = np.flatnonzero(rows.binding)
         for i in sorted(binding[np.argsort(-np.abs(rows.shadow_prices[binding]))[:_MOST_ROWS]].tolist()):
             yield [

@@ -7,8 +7,9 @@ from pathlib import Path
 
 import click
 
+from ccg_core.certificate.record import UNCHECKED_BOUNDS
 from ccg_core.cli import options
-from ccg_core.cli.equilibrium_view import show_bounds
+from ccg_core.cli.equilibrium_view import show_bounds, show_caveats
 from ccg_core.cli.output import Output, reporting
 from ccg_core.formats.cbf import export_cbf
 from ccg_core.formats.documents.writing import document_of, with_lists
@@ -86,6 +87,9 @@ def verify(
     proof = verification.verify(options.at_confidence(load(game), confidence), result, tolerance)
     if as_json:
         out.json({"status": "solved", "certificate": proof.to_dict()})
+    elif UNCHECKED_BOUNDS in proof.caveats:
+        out.line("Both strategies meet their constraints.")
+        show_caveats(out, proof.caveats)
     else:
         out.line(f"Certified at tolerance {proof.tolerance:g}.")
         show_bounds(out, proof)

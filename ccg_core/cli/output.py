@@ -8,6 +8,7 @@ import json
 import logging
 import os
 import sys
+import time
 import warnings
 from collections.abc import Callable, Iterable, Iterator, Mapping, Sequence
 from contextlib import ExitStack, contextmanager, redirect_stdout, suppress
@@ -15,6 +16,7 @@ from typing import Any, TextIO, TypeVar
 
 import click
 
+from ccg_core.dispatch.logs import progress as progress_log
 from ccg_core.errors import GameError, InfeasibleGameError, InvalidGameError, NotCertifiedError
 from ccg_core.formats.disk import protecting_inputs
 from ccg_core.quiet import diverted
@@ -23,6 +25,7 @@ from ccg_core.results.tabular import cell_text, csv_lines, printable
 
 EXIT_CODES = {"solved": 0, "not-certified": 1, "invalid": 2, "infeasible": 3}
 INTERRUPTED = 130
+_PROGRESS_SECONDS = 3
 
 _T = TypeVar("_T")
 
@@ -109,6 +112,31 @@ class _Notes(logging.Handler):
         note(f"[{record.relativeCreated / 1e3:.2f} s] {record.getMessage()}")
 
 
+class _Progress(_Notes):
+    """Only now and then, so that a quick run shows none."""
+
+    def __init__(self) -> None:
+        super().__init__()
+        self._due = time.time() + _PROGRESS_SECONDS
+
+    def emit(self, record: logging.LogRecord) -> None:
+        if record.created >= self._due:
+            self._due = record.created + _PROGRESS_SECONDS
+            super().emit(record)
+
+
+@contextmanager
+def _showing_progress() -> Iterator[None]:
+    level, handler = progress_log.level, _Progress()
+    progress_log.addHandler(handler)
+    progress_log.setLevel(logging.INFO)
+    try:
+        yield
+    finally:
+        progress_log.removeHandler(handler)
+        progress_log.setLevel(level)
+
+
 def _log_to_standard_error(context: click.Context, _option: click.Parameter, wanted: bool) -> None:
     log = logging.getLogger("ccg_core")
     if wanted and not any(isinstance(handler, _Notes) for handler in log.handlers):
@@ -141,7 +169,7 @@ def reporting(command: Callable[..., int]) -> Callable[..., None]:
 
     @functools.wraps(command)
     def wrapper(**arguments: Any) -> None:
-        with _exclusive_stdout() as stream, warnings.catch_warnings(), protecting_inputs():
+        with _exclusive_stdout() as stream, warnings.catch_warnings(), protecting_inputs(), _showing_progress():
             warnings.showwarning = lambda message, *_, **__: note(f"Warning: {message}")
             out = Output(stream)
             try:

@@ -8,9 +8,8 @@ from ccg_core.cli import options
 from ccg_core.cli.equilibrium_view import show_caveats
 from ccg_core.cli.output import Output, reporting
 from ccg_core.dispatch.settings import Settings
-from ccg_core.dispatch.solving import solve_reduced
+from ccg_core.dispatch.solving import solve_game
 from ccg_core.model.constraints.drawing import INTERVAL_LEVEL
-from ccg_core.reductions.to_saddle import reduce_game
 from ccg_core.studies import simulation
 
 
@@ -40,7 +39,7 @@ def simulate(
 ) -> int:
     """Count how often each constraint holds in random draws."""
     loaded = options.at_confidence(load(game), confidence)
-    found = solve_reduced(reduce_game(loaded), backend, settings)
+    found = solve_game(loaded, backend, settings)
     result = simulation.simulate(loaded, found, distribution=distribution, draws=draws, seed=seed)
     if as_json:
         out.json({"status": "solved", "value": found.value, **result.to_dict()})

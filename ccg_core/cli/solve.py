@@ -10,11 +10,11 @@ from pathlib import Path
 import click
 
 from ccg_core.cli import options
-from ccg_core.cli.equilibrium_view import gap_text, show_caveats, show_equilibrium
+from ccg_core.cli.equilibrium_view import gap_text, show_bracket, show_caveats, show_equilibrium
 from ccg_core.cli.output import Output, exit_code, note, reporting
 from ccg_core.dispatch.settings import Settings
 from ccg_core.dispatch.solving import outcome_of
-from ccg_core.errors import InvalidGameError, located
+from ccg_core.errors import InvalidGameError, NotCertifiedError, located
 from ccg_core.formats.disk import require_not_an_input
 from ccg_core.formats.result_files import save_result
 from ccg_core.model.game import Game
@@ -69,6 +69,8 @@ def solve(
             out.json(outcome.to_dict())
         elif outcome.equilibrium:
             show_equilibrium(out, game, outcome.equilibrium)
+        elif isinstance(outcome.error, NotCertifiedError) and outcome.error.bracket:
+            show_bracket(out, game, outcome.error.bracket)
         if outcome.error:
             note(str(outcome.error))
         try:

@@ -10,8 +10,9 @@ import numpy as np
 from ccg_core.certificate.bounds import Measured
 from ccg_core.certificate.judge import judge
 from ccg_core.dispatch.call import Reply
+from ccg_core.dispatch.logs import log
 from ccg_core.dispatch.retries import Step, first_steps, later_steps
-from ccg_core.dispatch.solver import Solver, log
+from ccg_core.dispatch.solver import Solver
 from ccg_core.dispatch.witnesses import Witness, as_ray, find_witness
 from ccg_core.linalg.threads import tamed_blas
 from ccg_core.model.players import PLAYERS, Pair

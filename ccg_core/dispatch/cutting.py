@@ -6,6 +6,7 @@ from collections.abc import Callable
 from dataclasses import replace
 
 from ccg_core.dispatch.call import KEPT_OUTPUT, Reply
+from ccg_core.dispatch.logs import progress
 from ccg_core.linalg.arrays import Array
 from ccg_core.problems.solutions import ANSWERED, Stop
 from ccg_core.problems.structured import Multipliers, StructuredProblem
@@ -30,7 +31,8 @@ def solve_with_cuts(
         return known.get(uncertainty) or known.setdefault(uncertainty, uncertainty.first_relaxation())
 
     total, margin = Reply(), accuracy
-    for _ in range(_MAX_ROUNDS):
+    for count in range(_MAX_ROUNDS):
+        progress.info("%s, after %s solves", "cuts are being added", count)
         relaxed = relaxed_problem(problem, relaxation_of, margin)
         total = _after(total, reply := solve(relaxed.problem, total.seconds))
         if (found := reply.candidate) is None:

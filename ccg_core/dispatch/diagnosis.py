@@ -11,7 +11,8 @@ from ccg_core.certificate.feasibility import relative_margins
 from ccg_core.certificate.projection import onto_simplex
 from ccg_core.dispatch.conflicts import conflicting_rows
 from ccg_core.dispatch.highest_confidence import highest_confidence
-from ccg_core.dispatch.solver import Solver, log
+from ccg_core.dispatch.logs import log
+from ccg_core.dispatch.solver import Solver
 from ccg_core.model.constraints import display_name
 from ccg_core.problems.solutions import ANSWERED
 from ccg_core.problems.structured import Multipliers, StructuredSet

@@ -5,7 +5,7 @@ from __future__ import annotations
 import math
 from collections.abc import Iterator
 
-from ccg_core.dispatch.solver import log
+from ccg_core.dispatch.logs import log
 from ccg_core.errors import BackendUnavailableError, InvalidGameError, brief, describe
 from ccg_core.interfaces.backend import Backend
 from ccg_core.interfaces.registry import current_registry

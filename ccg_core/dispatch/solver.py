@@ -2,7 +2,6 @@
 
 from __future__ import annotations
 
-import logging
 import math
 import time
 from dataclasses import dataclass, field, replace
@@ -10,6 +9,7 @@ from functools import partial
 
 from ccg_core.dispatch.call import Call, Reply, call_backend
 from ccg_core.dispatch.cutting import solve_with_cuts
+from ccg_core.dispatch.logs import log
 from ccg_core.dispatch.settings import Settings
 from ccg_core.interfaces.backend import Backend, ConicBackend
 from ccg_core.problems.solutions import Limits, Stop
@@ -17,8 +17,6 @@ from ccg_core.problems.structured import StructuredProblem
 from ccg_core.reductions.payoff_scale import PayoffScaling
 from ccg_core.reductions.to_conic import dual_is_smaller
 from ccg_core.uncertainty.sets import Relaxation, UncertaintySet
-
-log = logging.getLogger("ccg_core")
 
 # No solver in double precision gets further, and some never stop if asked to.
 _FINEST_ACCURACY = 1e-13

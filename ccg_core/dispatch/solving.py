@@ -47,7 +47,15 @@ def solve(
     Raises InfeasibleGameError, NotCertifiedError, BackendUnavailableError or InvalidGameError.
     """
     settings = Settings(tolerance, max_iterations, time_limit, presolve, explain)
-    return solve_reduced(reduce_game(require_game(game)), backend, settings, isolate=isolate)
+    return solve_game(require_game(game), backend, settings, isolate=isolate)
+
+
+def solve_game(game: Game, backend: str | Backend, settings: Settings, *, isolate: bool = False) -> Equilibrium:
+    """`solve`, with its settings checked."""
+    if method := game._method:
+        found: Equilibrium = method.solve(game, backend, settings, isolate=isolate)
+        return found
+    return solve_reduced(reduce_game(game), backend, settings, isolate=isolate)
 
 
 def solve_reduced(
@@ -74,7 +82,7 @@ def solve_reduced(
 def outcome_of(game: Game, backend: str | Backend, settings: Settings, *, isolate: bool = False) -> Outcome:
     """Like `solve`, but a game without a certified answer is a result, not an error."""
     try:
-        return Outcome(solve_reduced(reduce_game(game), backend, settings, isolate=isolate))
+        return Outcome(solve_game(game, backend, settings, isolate=isolate))
     except (InfeasibleGameError, NotCertifiedError, TooLargeError) as error:
         return Outcome(error=error.with_traceback(None))
 

@@ -17,6 +17,8 @@ from ccg_core.linalg.exact import ExactVector, exact_product, square_root
 from ccg_core.linalg.factors import CholeskyFactor, Factor, LowRankFactor, SparseFactor, SparseRoot, SpectralFactor
 from ccg_core.linalg.rounding import UNDERFLOW, bounded_product, gamma, rounded_with_error
 
+_SHARP = 1e-10
+
 
 class Variance(ABC):
     """A matrix M as it was given, and `root`, its factor F for solvers.
@@ -40,6 +42,17 @@ class Variance(ABC):
     @abstractmethod
     def subgradient(self, u: Array, *, exactly: bool) -> tuple[Array, Array]:
         """A g with g @ x <= sqrt(x'Mx) for every mix, and a bound on each entry's error. It is near Fu if |u| <= 1."""
+
+    def sharp_deviation(self, x: Array) -> tuple[float, float]:
+        """Like `deviation`, but exact where rounding would blur it. The error covers what `indefiniteness` hides."""
+        deviation, error = self.deviation(x)
+        if not error <= _SHARP * deviation:
+            deviation = square_root(self.exact(ExactVector.of(x)))
+            error = gamma() * deviation
+        if self.indefiniteness:
+            hidden = math.sqrt(self.indefiniteness) * _norm(self.root.norms * x)
+            error += math.hypot(deviation, hidden) - deviation
+        return deviation, error
 
 
 class GivenVariance(Variance):

@@ -37,13 +37,13 @@ def fitted_constraints(
 
 
 def _fitted(constraint: Constraint, player: str, size: int, labels: Labels | None) -> Constraint:
-    constraint._require_valid()
+    constraint._require_complete()
     key, length = constraint._labelled_part, constraint._size
     order = order_for(constraint._labels, labels, key, "the actions")
     if labels and order is not None and not is_identity(order):
         return constraint._reordered(order, labels)
     if length is not None and length != size:
-        form = constraint._forms[key]
+        form = constraint._forms.get(key, Form.VECTOR)
         found = f"{length} {'entries' if form is Form.VECTOR else 'columns'}"
         advice = (
             "; choose from a wider table with the option `columns`" if form is Form.SAMPLES and length > size else ""

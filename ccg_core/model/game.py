@@ -12,6 +12,7 @@ from numpy.typing import ArrayLike
 from ccg_core.errors import InvalidGameError, brief, located
 from ccg_core.linalg.arrays import Array, Sparse, frozen
 from ccg_core.model.constraints import Constraint, place_of
+from ccg_core.model.constraints.base import OwnMethod
 from ccg_core.model.fitting import fitted_constraints
 from ccg_core.model.immutable import Immutable
 from ccg_core.model.players import PLAYERS, Pair, axis_of
@@ -93,6 +94,10 @@ class Game(Immutable):
     @property
     def _labels(self) -> Pair[Labels | None]:
         return Pair(self.row_actions, self.column_actions)
+
+    @property
+    def _method(self) -> OwnMethod | None:
+        return next((c._method for c in self.row_constraints + self.column_constraints if c._method), None)
 
     @property
     def shape(self) -> tuple[int, int]:

@@ -60,10 +60,20 @@ class Safety:
         if not deviation:
             return float(lead >= 0)
         try:
-            tail = self.law.tail_probability(lead / deviation * self._law_deviation, self.dimension)
-            return 1 - float(tail) if tail is not None and 0 <= tail <= 1 else None
-        except Exception:  # a plugin's optional method must not cost the user a certified answer
+            return 1 - self.risk(lead / deviation)
+        except InvalidGameError:  # a plugin's optional method must not cost the user a certified answer
             return None
+
+    def risk(self, margin: float) -> float:
+        """The probability of breaking a bound that is this many deviations from the mean."""
+        try:
+            tail = self.law.tail_probability(margin * self._law_deviation, self.dimension)
+            if tail is not None and 0 <= tail <= 1:
+                return float(tail)
+            fault = "gives no tail probability" if tail is None else f"gave the tail probability {tail}"
+        except Exception as error:
+            fault = f"failed to give its tail probability ({describe(error)})"
+        raise InvalidGameError(f"distribution {self.law.name!r} {fault}")
 
     @cached_property
     def _law_deviation(self) -> float:

@@ -9,13 +9,14 @@ from functools import cached_property
 import numpy as np
 from scipy import sparse
 
+from ccg_core.errors import InvalidGameError
 from ccg_core.linalg.arrays import EPSILON, Array, Indices, Sparse, frozen
 from ccg_core.linalg.batch import FactorBatch
 from ccg_core.linalg.rows import RowMatrix
 from ccg_core.linalg.variances import Variance
-from ccg_core.model.constraints import Constraint
+from ccg_core.model.constraints import Constraint, place_of
 from ccg_core.model.game import Game
-from ccg_core.model.players import Pair
+from ccg_core.model.players import PLAYERS, Pair
 from ccg_core.problems.structured import StructuredProblem, StructuredSet
 from ccg_core.reductions.payoff_scale import PayoffLevels
 from ccg_core.reductions.stacking import SPARSE_SHARE, stacked_rows
@@ -89,7 +90,19 @@ class ReducedGame:
 
 
 def reduce_game(game: Game) -> ReducedGame:
-    """Reduce both players' constraints."""
+    """Reduce both players' constraints, which must be convex."""
+    for player in PLAYERS:
+        for i, constraint in enumerate(game.constraints(player)):
+            if constraint._method:
+                raise InvalidGameError(
+                    f"{place_of(player, i, constraint.name)}: this needs convex strategy sets, and that of a "
+                    f"{constraint.kind} constraint need not be convex; solve, sweep, simulate and verify do take it"
+                )
+    return reduce_rows(game)
+
+
+def reduce_rows(game: Game) -> ReducedGame:
+    """The game of the rows that the constraints state, which for some are only a relaxation."""
     m, n = game.shape
     sides = Pair(reduce_constraints(game.row_constraints, m), reduce_constraints(game.column_constraints, n))
     return ReducedGame(game, sides, PayoffLevels(game._payoff))

@@ -23,13 +23,18 @@ from ccg_core.uncertainty.sets import Cuts
 
 @dataclass(frozen=True, eq=False)
 class RowReports:
-    """The figures of ConstraintReport for each row of a constraint that has several. Only cones have shifts."""
+    """The figures of ConstraintReport for each row of a constraint that has several.
+
+    Only cones have shifts. The members of a joint constraint have their `probabilities`, and their shares of its risk.
+    """
 
     names: Labels
     slacks: Array
     binding: Mask
     shadow_prices: Array
     adverse_shifts: Array | None = None
+    probabilities: Array | None = None
+    risk_shares: Array | None = None
 
     def to_dict(self) -> dict[str, Any]:
         """Plain data, fit for JSON."""
@@ -98,15 +103,21 @@ def report_constraints(
 
 
 def probabilities(constraints: Sequence[Constraint], side: ScaledSet, standing: Standing) -> list[float | None]:
-    """The probability that each constraint holds. One that is met up to rounding is read as the caveats say."""
-    leads, deviations = np.where(side.set.equality, -np.abs(standing.leads), standing.leads), standing.deviations
-    if (doubtful := side.set.equality | ~standing.proven).any():
-        met, lax_leads, lax_deviations = readings_up_to_rounding(side, standing)
-        leads, deviations = np.where(doubtful & met, (lax_leads, lax_deviations), (leads, deviations))
+    """The probability that each constraint holds."""
+    leads, deviations = readings(side, standing)
     return [
         constraint._probability(standing.mix, leads[rows], deviations[rows])
         for constraint, rows in zip(constraints, side.rows_of, strict=True)
     ]
+
+
+def readings(side: ScaledSet, standing: Standing) -> tuple[Array, Array]:
+    """Each row's lead and deviation. One that is met up to rounding is read as the caveats say."""
+    leads, deviations = np.where(side.set.equality, -np.abs(standing.leads), standing.leads), standing.deviations
+    if (doubtful := side.set.equality | ~standing.proven).any():
+        met, lax_leads, lax_deviations = readings_up_to_rounding(side, standing)
+        leads, deviations = np.where(doubtful & met, (lax_leads, lax_deviations), (leads, deviations))
+    return leads, deviations
 
 
 def readings_up_to_rounding(side: ScaledSet, standing: Standing) -> tuple[Mask, Array, Array]:

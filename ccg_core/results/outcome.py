@@ -55,4 +55,5 @@ class Outcome:
             data["conflicts"] = [conflict.to_dict() for conflict in self.error.conflicts]
         elif isinstance(self.error, NotCertifiedError):
             data["attempts"] = [run.to_dict() for run in self.error.attempts]
+            data["bracket"] = self.error.bracket and self.error.bracket.to_dict()
         return data

@@ -12,16 +12,15 @@ import numpy as np
 from ccg_core.certificate.bounds import Measured, measure
 from ccg_core.certificate.judge import judge
 from ccg_core.certificate.record import Certificate, caveats_text, interval_text
+from ccg_core.dispatch.logs import log
 from ccg_core.dispatch.selection import backends_for
 from ccg_core.dispatch.settings import DEFAULT_TOLERANCE, Settings
-from ccg_core.dispatch.solver import Solver, log
+from ccg_core.dispatch.solver import Solver
 from ccg_core.dispatch.solving import solve_reduced
 from ccg_core.errors import NotCertifiedError
 from ccg_core.interfaces.backend import Backend
 from ccg_core.linalg.arrays import Array, frozen
-from ccg_core.linalg.exact import ExactVector, square_root
 from ccg_core.linalg.rounding import gamma, sum_rounded_down, sum_rounded_up
-from ccg_core.linalg.variances import Variance
 from ccg_core.model.game import Game, require_game
 from ccg_core.model.players import axis_of, sign_of
 from ccg_core.model.random_payoffs import RandomPayoffs, read_random_payoffs
@@ -35,7 +34,6 @@ from ccg_core.results.tabular import Tabular, with_caveats
 
 # Shares of the tolerance, and whether the players are swapped, for each try in turn.
 _STEPS = ((1e-2, False), (1e-5, False), (1e-5, True))
-_DEVIATION_ACCURACY = 1e-10
 
 
 @dataclass(frozen=True, eq=False, repr=False)
@@ -156,7 +154,8 @@ class _Question:
         if hopeful is None:
             return None
         mix = hopeful.evidence[player].standing.mix
-        deviations, errors = np.array([_deviation(variance, mix) for variance in variances]).T
+        deviations, errors = np.array([variance.sharp_deviation(mix) for variance in variances]).T
+        errors += 2 * abs(math.fsum([*mix.tolist(), -1.0])) * deviations  # the proof is about the mix over its sum
         sure = measure(self._less(k * deviations, k * errors), hopeful.evidence, tolerance)
         proof = self._certificate(*(sure, hopeful)[:: sign_of(player)])
         level, labels = proof.upper if axis_of(player) else proof.lower, self._reduced.game._labels[player]
@@ -184,14 +183,3 @@ class _Question:
             scale=max(low.scale, high.scale),
             caveats=tuple(dict.fromkeys(low.caveats + high.caveats)),
         )
-
-
-def _deviation(variance: Variance, mix: Array) -> tuple[float, float]:
-    """Of the mix divided by its sum, with its error. Near 0 the rounding of a square is too coarse."""
-    deviation, error = variance.deviation(mix)
-    if not error <= _DEVIATION_ACCURACY * deviation:
-        deviation, error = square_root(variance.exact(ExactVector.of(mix))), 0.0
-    if variance.indefiniteness:
-        hidden = math.sqrt(variance.indefiniteness) * float(np.linalg.norm(variance.root.norms * mix))
-        error += math.hypot(deviation, hidden) - deviation
-    return deviation, error + (gamma() + 2 * abs(math.fsum([*mix.tolist(), -1.0]))) * deviation

@@ -50,7 +50,7 @@ def check_figures(reduced: ReducedGame, measured: Measured, data: Mapping[str, A
     for player in PLAYERS:
         labels, actions = data.get(f"{player}_actions"), reduced.game.actions(player)
         if labels is not None and labels != list(actions):
-            _refuse(f"the {player} actions", labels, list(actions))
+            refuse(f"the {player} actions", labels, list(actions))
         _check_reports(reduced, player, measured.evidence[player], proof, data)
 
 
@@ -67,7 +67,7 @@ def _check_bounds(measured: Measured, value: float, stated: Mapping[str, Any]) -
     if "gap" in stated:
         gap = as_number(stated["gap"], "gap")
         if not (abs(gap - (upper - lower)) <= last_places and gap >= proof.gap - 2 * _leeway(measured, stated)):
-            _refuse("the gap", gap, upper - lower)
+            refuse("the gap", gap, upper - lower)
 
 
 def _leeway(measured: Measured, stated: Mapping[str, Any]) -> float:
@@ -80,14 +80,14 @@ def _leeway(measured: Measured, stated: Mapping[str, Any]) -> float:
 def _check_certificate(reduced: ReducedGame, measured: Measured, stated: Mapping[str, Any]) -> None:
     proof = measured.certificate
     if "violation" in stated and not 0 <= as_number(stated["violation"], "violation") <= ROUNDING:
-        _refuse("the violation", stated["violation"], proof.violation)
+        refuse("the violation", stated["violation"], proof.violation)
     if "scale" in stated:
         # A value midway between two payoffs may have had either as its centre.
         x, y = (own.standing.mix for own in measured.evidence)
         centres = {reduced.levels.nearest(measured.value + shift * proof.tolerance * proof.scale) for shift in (-1, 1)}
         scales = [proof.scale, *(CentredPayoff(reduced, x, y, centre).scale for centre in centres)]
         if not any(math.isclose(as_number(stated["scale"], "scale"), scale, rel_tol=_AGREEMENT) for scale in scales):
-            _refuse("the scale", stated["scale"], proof.scale)
+            refuse("the scale", stated["scale"], proof.scale)
     if {"gap", "tolerance"} <= stated.keys():
         allowed = checked_tolerance(stated["tolerance"]) * stated.get("scale", proof.scale)
         if stated["gap"] > allowed:
@@ -98,7 +98,7 @@ def _check_certificate(reduced: ReducedGame, measured: Measured, stated: Mapping
         if proof.caveats and not caveats:
             raise NotCertifiedError(f"The result states no caveats, but it needs this one: {proof.caveats[0]}")
         if not isinstance(caveats, list | tuple) or _gist(caveats) != _gist(proof.caveats):
-            _refuse("the caveats", caveats, list(proof.caveats))
+            refuse("the caveats", caveats, list(proof.caveats))
 
 
 def _gist(caveats: Sequence[Any]) -> set[str]:
@@ -146,26 +146,26 @@ def _check_reports(
         whose = f"the {player} player's {report.name!r}"
         for key, agrees in agreements.items():
             if key in stated and not agrees:
-                _refuse(f"{key!r} of {whose}", stated[key], getattr(report, key))
+                refuse(f"{key!r} of {whose}", stated[key], getattr(report, key))
         if "rows" in stated:
             _check_rows(whose, stated["rows"], report.rows, lax_reports[k].rows, terms[rows])
 
 
 def _check_rows(whose: str, stated: Any, rows: RowReports | None, lax_rows: RowReports | None, terms: Array) -> None:
     if rows is None or lax_rows is None:
-        _refuse(f"the rows of {whose}", stated, None)
+        refuse(f"the rows of {whose}", stated, None)
     keys = ("names", "slacks", "binding", "shadow_prices")
     figures = {key: list(values) if isinstance(values := result_field(stated, key), list) else [] for key in keys}
     for key, values in figures.items():
         if len(values) != len(rows.names):
-            _refuse(f"{key!r} of {whose}", values, rows.to_dict()[key])
+            refuse(f"{key!r} of {whose}", values, rows.to_dict()[key])
     for i, (name, slack, binds) in enumerate(zip(figures["names"], figures["slacks"], figures["binding"], strict=True)):
         if name != rows.names[i]:
-            _refuse(f"a row of {whose}", name, rows.names[i])
+            refuse(f"a row of {whose}", name, rows.names[i])
         if not _near(slack, [rows.slacks[i]], _AGREEMENT * terms[i]):
-            _refuse(f"the slack of {name} in {whose}", slack, float(rows.slacks[i]))
+            refuse(f"the slack of {name} in {whose}", slack, float(rows.slacks[i]))
         if not isinstance(binds, bool) or binds not in (rows.binding[i], lax_rows.binding[i]):
-            _refuse(f"'binding' of {name} in {whose}", binds, bool(rows.binding[i]))
+            refuse(f"'binding' of {name} in {whose}", binds, bool(rows.binding[i]))
 
 
 def _check_multipliers(
@@ -196,5 +196,5 @@ def _near(stated: Any, figures: list[Any], within: float) -> bool:
     return any(figure is not None and abs(stated - figure) <= within for figure in figures)
 
 
-def _refuse(what: str, stated: object, proven: object) -> NoReturn:
+def refuse(what: str, stated: object, proven: object) -> NoReturn:
     raise NotCertifiedError(f"The result states {what} as {brief(stated)}, but for this game it is {brief(proven)}.")

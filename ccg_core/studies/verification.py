@@ -19,7 +19,7 @@ from ccg_core.formats.documents.reading import require_version
 from ccg_core.formats.result_files import read_result, result_field
 from ccg_core.linalg.arrays import Array
 from ccg_core.model.game import Game, require_game
-from ccg_core.model.players import Pair, sign_of
+from ccg_core.model.players import Pair, axis_of, sign_of
 from ccg_core.reading.values import as_array, as_number
 from ccg_core.reductions.to_saddle import ReducedGame, reduce_game
 from ccg_core.results.equilibrium import RESULT_VERSION, Equilibrium
@@ -33,43 +33,61 @@ def verify(
     """Recompute the certificate of an equilibrium, its dict or its file, by default at the tolerance it records.
 
     Raises NotCertifiedError unless the strategies and multipliers prove every figure that the result states.
+    With joint constraints the bounds cannot be rechecked without a solver, and a caveat says so.
     """
-    reduced = reduce_game(require_game(game))
+    require_game(game)
     data = result.to_dict() if isinstance(result, Equilibrium) else result
     data = data if isinstance(data, Mapping) else read_result(data)
     with located("result"), np.errstate(all="ignore"):
-        measured = proof_from(reduced, data, tolerance)
+        if method := game._method:
+            proof: Certificate = method.verify(game, data, tolerance)
+            return proof
+        measured = proof_from(reduced := reduce_game(game), data, tolerance)
         check_figures(reduced, measured, data)
     return measured.certificate
 
 
 def proof_from(reduced: ReducedGame, data: Mapping[str, Any], tolerance: float | None = None) -> Measured:
     """What a result's strategies and multipliers prove of this game. Raises NotCertifiedError if too little."""
-    if (status := result_field(data, "status")) != "solved":
-        raise InvalidGameError(f"its status is {brief(status)}; only a solved game has a certificate to check")
-    require_version(data.get("version", RESULT_VERSION), RESULT_VERSION)
-    recorded = result_field(data, "certificate")
-    tolerance = checked_tolerance(result_field(recorded, "tolerance") if tolerance is None else tolerance)
+    tolerance = tolerance_for(data, tolerance)
     measured = measure(reduced, Pair.of(lambda player: _evidence(reduced, data, player)), tolerance)
     if not measured.certificate.certified:
         raise NotCertifiedError(f"The result does not hold for this game: {measured.certificate.shortcoming}.")
     return measured
 
 
-def _evidence(reduced: ReducedGame, data: Mapping[str, Any], player: str) -> Evidence:
-    """The player's mix and multipliers. This undoes `report_constraints`."""
-    side, count = reduced.sides[player], len(reduced.game.constraints(player))
-    strategies = side.set
+def tolerance_for(data: Mapping[str, Any], tolerance: float | None) -> float:
+    """The one given, or else the result's own, once it is clear that this is the result of a solved game."""
+    if (status := result_field(data, "status")) != "solved":
+        raise InvalidGameError(f"its status is {brief(status)}; only a solved game has a certificate to check")
+    require_version(data.get("version", RESULT_VERSION), RESULT_VERSION)
+    recorded = result_field(data, "certificate")
+    return checked_tolerance(result_field(recorded, "tolerance") if tolerance is None else tolerance)
+
+
+def stated_side(game: Game, data: Mapping[str, Any], player: str) -> tuple[Array, list[Any]]:
+    """The player's mix and the reports on their constraints, as the result states them."""
+    reports, count = result_field(data, f"{player}_constraints"), len(game.constraints(player))
+    if not isinstance(reports, list) or len(reports) != count:
+        raise InvalidGameError(f"it is for another game: here the {player} player has {count} constraints")
+    return stated_mix(game, data, player), reports
+
+
+def stated_mix(game: Game, data: Mapping[str, Any], player: str) -> Array:
     mix = as_array(result_field(data, f"{player}_strategy"), f"{player}_strategy", 1)
-    reports = result_field(data, f"{player}_constraints")
-    if len(mix) != strategies.size or not isinstance(reports, list) or len(reports) != count:
-        raise InvalidGameError(
-            f"it is for another game: here the {player} player has {strategies.size} actions and {count} constraints"
-        )
+    if len(mix) != (size := game.shape[axis_of(player)]):
+        raise InvalidGameError(f"it is for another game: here the {player} player has {size} actions")
     if mix.min() < 0 or abs(mix.sum() - 1) > 1e-13:
         raise NotCertifiedError(
             f"The result's {player} strategy is not a mix: its weights sum to {mix.sum():.15g}, from {mix.min():g} up."
         )
+    return mix
+
+
+def _evidence(reduced: ReducedGame, data: Mapping[str, Any], player: str) -> Evidence:
+    """The player's mix and multipliers. This undoes `report_constraints`."""
+    side, (mix, reports) = reduced.sides[player], stated_side(reduced.game, data, player)
+    strategies = side.set
     prices, shifts, cuts = np.zeros(strategies.count), np.zeros((strategies.cones, strategies.size)), {}
     for k, (report, rows) in enumerate(zip(reports, side.rows_of, strict=True)):
         with located(f"{player}_constraints, entry {k + 1}"):

@@ -107,10 +107,11 @@ def test_links_lead_somewhere(page):
             r"scipy.optimize: budget 51\.[78]\d, net benefit 17\.572.*CVXPY: +budget 51\.[78]\d, net benefit 17\.572",
         ),
         ("industry_portfolio", r"normal +0\.8596.*Student +0\.8303.*scenarios +0\.7875 +-7\.00 +-8\.20"),
+        ("joint_set", r"Value 4\.6567, against 4\.5061.*labour 93%"),
         ("cattle_feed", r"29\.89437\d.*0\.6355.*0\.3127.*0\.0518"),
         ("three_assets", r"0\.06784\d +0\.09697\d.*0\.0(9019|9020)\d +0\.11590\d.*0\.13212\d +0\.15297\d"),
     ],
 )
-def test_the_examples(script, expected):
-    result = python(ROOT / f"examples/{script}.py")
+def test_the_examples(script, expected, tmp_path):
+    result = python(ROOT / f"examples/{script}.py", cwd=tmp_path)
     assert re.search(expected, result.stdout, re.DOTALL), result.stdout + result.stderr

@@ -18,7 +18,7 @@ from ccg_core.formats.documents.keys import checked_keys
 from ccg_core.formats.limits import ValueBudget
 from ccg_core.formats.tables.table_file import TABLE_SUFFIXES, read_payoff_table, read_table
 from ccg_core.linalg.arrays import Sparse
-from ccg_core.model.constraints.base import Form
+from ccg_core.model.constraints.base import Form, MemberEntry
 from ccg_core.model.spread import FactorModel
 from ccg_core.reading.arrays import read_matrix, read_vector, read_vector_or_matrix
 from ccg_core.reading.fractions import fraction_in
@@ -170,7 +170,7 @@ def _inline(value: Any, key: str) -> Any:
 
 def matrix_document(matrix: Any) -> Any:
     """A constraint's matrix as the game file states it, with arrays left as they are."""
-    if isinstance(matrix):
+    if isinstance(matrix, MemberEntry):
         return {key: matrix_document(value) for key, value in matrix.items() if value is not None}
     if isinstance(matrix, list):
         return list(map(matrix_document, matrix))

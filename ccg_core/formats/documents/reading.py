@@ -12,7 +12,7 @@ from ccg_core.formats.documents.keys import checked_keys
 from ccg_core.formats.documents.matrices import MatrixReader, with_fractions
 from ccg_core.interfaces.registry import current_registry
 from ccg_core.model.constraints import Constraint, constraint_kinds, place_of
-from ccg_core.model.constraints.base import Form
+from ccg_core.model.constraints.base import Form, member_place
 from ccg_core.model.game import Game
 from ccg_core.model.players import PLAYERS
 from ccg_core.reading.labels import Labelled, Labels, as_labels, names
@@ -84,7 +84,7 @@ class _Actions:
         return value
 
 
-def _constraint(entry: Any, reader: MatrixReader, actions: _Actions) -> Constraint:
+def _constraint(entry: Any, reader: MatrixReader, actions: _Actions, *, nested: bool = False) -> Constraint:
     """Without `kind`, it is a linear constraint if it has coefficients, and a chance constraint if not."""
     keys, kinds = entry if isinstance(entry, dict) else {}, constraint_kinds()
     kind = keys.get("kind", "linear" if "coefficients" in keys else "chance")
@@ -95,7 +95,7 @@ def _constraint(entry: Any, reader: MatrixReader, actions: _Actions) -> Constrai
         for other, of_other in kinds.items():
             if meant := keys.keys() & of_other._forms.keys() - plain:
                 raise InvalidGameError(f"the key {min(meant)!r} needs `kind: {other}` beside it")
-    return kinds[kind]._read(_Entry(entry, kinds[kind]._forms, reader, actions))
+    return kinds[kind]._read(_Entry(entry, kinds[kind]._forms, reader, actions, nested))
 
 
 @dataclass(frozen=True)
@@ -106,6 +106,7 @@ class _Entry:
     forms: Mapping[str, Form]
     reader: MatrixReader
     actions: _Actions
+    nested: bool
 
     def has(self, key: str) -> bool:
         return isinstance(self.entry, dict) and key in self.entry
@@ -133,6 +134,12 @@ class _Entry:
                 return reader.matrix(value, key, Form.SYMMETRIC, align)
             case Form.VECTOR | Form.VECTOR_OR_MATRIX:
                 return align(reader.array(value, key, form), key, form)
+            case Form.CONSTRAINTS if isinstance(value, list):
+                return [self._member(i, item) for i, item in enumerate(value)]
             case Form.LIST:
                 return reader.array(value, key, form)
         return with_fractions(value) if form is Form.NUMBER else value
+
+    def _member(self, index: int, entry: Any) -> Constraint:
+        with located(member_place(index, entry.get("name") if isinstance(entry, dict) else None)):
+            return _constraint(entry, self.reader, self.actions, nested=True)

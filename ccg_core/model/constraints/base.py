@@ -51,10 +51,19 @@ class Form(Enum):
     MATRIX = auto()  # a column for each action
     VECTOR_OR_MATRIX = auto()
     SAMPLES = auto()
+    CONSTRAINTS = auto()  # a list of entries like its own
+
+
+class MemberEntry(dict[str, Any]):
+    """The entry of a constraint within another's entry."""
 
 
 class EntryReader(Protocol):
     """Reads one constraint's entry in a game file. Whatever has labels comes back in the order of the actions."""
+
+    @property
+    def nested(self) -> bool:
+        """Whether it is a member of another constraint."""
 
     def has(self, key: str) -> bool: ...
 
@@ -62,10 +71,20 @@ class EntryReader(Protocol):
         """The entry's keys with their values, as the constructor takes them. `name` is always allowed."""
 
 
+class OwnMethod(Protocol):
+    """Takes the place of the core's `solve` and `verify` for a whole game. Their types belong to later stages."""
+
+    def solve(self, game: Any, backend: Any, settings: Any, *, isolate: bool) -> Any: ...
+
+    def verify(self, game: Any, result: Mapping[str, Any], tolerance: float | None) -> Any: ...
+
+
 class Constraint(Immutable, Kind):
     """The core maps each constraint to its rows, and asks it for everything else that depends on its kind."""
 
     _forms: ClassVar[Mapping[str, Form]]  # of its keys in a game file; the others are taken as they are
+    # A kind whose set need not be convex states only a relaxation in its rows, and brings a method of its own.
+    _method: ClassVar[OwnMethod | None] = None
     name: str | None = None
     _size: int | None = None  # the number of actions, unless it suits any
     _labels: Labels | None = None
@@ -149,6 +168,10 @@ class Constraint(Immutable, Kind):
         except InvalidGameError as error:
             self._set(_fault=str(error))
 
+    def _require_complete(self) -> None:
+        """That it can stand in a game by itself."""
+        self._require_valid()
+
     def _require_valid(self) -> None:
         if self._fault is not None:
             raise InvalidGameError(self._fault)
@@ -197,3 +220,8 @@ def display_name(constraint: Constraint, index: int) -> str:
 def place_of(player: str, index: int, name: object) -> str:
     """How messages refer to a constraint."""
     return f"{player} player, constraint {index + 1}" + (f" ({brief(name)})" if name else "")
+
+
+def member_place(index: int, name: object) -> str:
+    """The same for a member of a constraint."""
+    return f"member {index + 1}" + (f" ({brief(name)})" if name else "")

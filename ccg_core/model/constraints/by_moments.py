@@ -81,7 +81,7 @@ class ConstraintByMoments(ConstraintUnderLaw):
         *,
         sense: str,
         bound: float,
-        confidence: float,
+        confidence: float | None = None,
         distribution: Law | None = None,
         shrinkage: bool = False,
         fit: str = "moments",
@@ -207,7 +207,8 @@ class ConstraintByMoments(ConstraintUnderLaw):
 
     @classmethod
     def _read(cls, entry: EntryReader) -> Self:
-        shared, optional = ("sense", "bound", "confidence"), ("distribution", *_RANDOM_BOUND)
+        shared = ("sense", "bound", *["confidence"] * (not entry.nested))
+        optional = (*["confidence"] * entry.nested, "distribution", *_RANDOM_BOUND)
         if entry.has("mean") or not entry.has("samples"):
             return cls(**entry.keys(("mean", *shared), (*optional, "samples", "repair", "correlation", *SPREADS)))
         keys = entry.keys(("samples", *shared), (*optional, "shrinkage", "fit", *SAMPLE_OPTIONS))

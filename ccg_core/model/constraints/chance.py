@@ -23,6 +23,7 @@ class ChanceConstraint(ConstraintByMoments):
     `samples`, a row for each observation of a, serve only `breach_rate`; `from_samples` estimates from them.
     With `bound_variance` the bound is random too, and `bound` is its mean. That and `bound_covariance`, its
     covariance with each coefficient, are the extra entries of the matrix, and the law has one more dimension.
+    Only a member of a JointConstraint may leave out `confidence`.
     """
 
     kind = "chance"
@@ -34,7 +35,7 @@ class ChanceConstraint(ConstraintByMoments):
         mean: ArrayLike,
         sense: str,
         bound: float,
-        confidence: float,
+        confidence: float | None = None,
         covariance: Any = None,
         scale: Any = None,
         factor: Any = None,
@@ -58,7 +59,8 @@ class ChanceConstraint(ConstraintByMoments):
         return self._description(f"{self._chance_statement}.", self._details(actions))
 
     def _summary(self) -> str:
-        return f"P(a'x {self.sense} {self.bound:g}) >= {self.confidence:g}, {self.distribution.name}"
+        level = "" if self.confidence is None else f" >= {self.confidence:g}"
+        return f"P(a'x {self.sense} {self.bound:g}){level}, {self.distribution.name}"
 
     def _entry(self) -> tuple[dict[str, Any], int]:
         return self._moment_keys(), 1 if self.deviations is None and self.bound_variance is None else 2

@@ -40,13 +40,25 @@ class ConstraintUnderLaw(Constraint):
         """A copy with another bound, confidence or law. It shares this one's matrix and factorisation."""
         self._require_valid()
         other = self._copy(bound=self.bound if bound is None else as_number(bound, "bound"))
-        if confidence is not None or distribution is not None:
+        if confidence is None and self.confidence is None:
+            other._set_law(distribution or self.distribution, None, self._safety.dimension, self._matrix_key)
+        elif confidence is not None or distribution is not None:
             other._set_safety(self._safety.changed(confidence, distribution))
         return other
 
     def _set_law(self, law: Law, confidence: object, dimension: int, key: str, *, for_cvar: bool = False) -> None:
         self._set(_matrix_key=key)
-        self._set_safety(Safety.of(law, confidence, dimension, for_covariance=key == "covariance", for_cvar=for_cvar))
+        level = 1.0 if confidence is None else confidence
+        safety = Safety.of(law, level, dimension, for_covariance=key == "covariance", for_cvar=for_cvar)
+        if confidence is None:  # as a member of a joint constraint, which gives it one
+            self._set(_safety=safety, distribution=safety.law, confidence=None, safety_factor=None)
+        else:
+            self._set_safety(safety)
+
+    def _require_complete(self) -> None:
+        self._require_valid()
+        if self.confidence is None:
+            raise InvalidGameError("confidence is missing")
 
     def _set_safety(self, safety: Safety) -> None:
         k = safety.factor
@@ -101,7 +113,7 @@ class ConstraintUnderLaw(Constraint):
 
     def _law_keys(self) -> dict[str, Any]:
         """The start of its entry in a game file."""
-        law = law_document(self.distribution, self.confidence, self._safety.dimension)
+        law = law_document(self.distribution, self._safety.confidence, self._safety.dimension)
         return {"sense": self.sense, "bound": self.bound, "confidence": self.confidence, "distribution": law}
 
 
