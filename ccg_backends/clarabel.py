@@ -10,6 +10,7 @@ from scipy import sparse
 
 from ccg_backends.factorising import FactorisingBackend
 from ccg_backends.interrupts import run_until_ctrl_c
+from ccg_backends.options import blaming_options
 from ccg_backends.saddle.costs import conic_is_quicker
 from ccg_core.plugins import ConicProblem, ConicSolution, Limits, SaddleProblem, Stop
 
@@ -51,13 +52,14 @@ class Clarabel(FactorisingBackend):
             "max_iter": limits.max_iterations and min(limits.max_iterations, 2**31),
             "time_limit": limits.time_limit,
         }
-        for key, value in {**portable, **self.options}.items():
-            if value is not None:
-                setattr(settings, key, value)
         cones = [clarabel.ZeroConeT(problem.zero), clarabel.NonnegativeConeT(problem.nonnegative)]
         cones += [clarabel.SecondOrderConeT(length) for length in problem.second_order]
         quadratic = _no_quadratic_term(len(problem.cost))
-        solver = clarabel.DefaultSolver(quadratic, problem.cost, problem.matrix, problem.rhs, cones, settings)
+        with blaming_options(self, Exception):  # a bad setting raises a bare one
+            for key, value in {**portable, **self.options}.items():
+                if value is not None:
+                    setattr(settings, key, value)
+            solver = clarabel.DefaultSolver(quadratic, problem.cost, problem.matrix, problem.rhs, cones, settings)
 
         if problem.matrix.nnz > _LONG_SOLVE_ENTRIES:
             cancelled = threading.Event()

@@ -10,6 +10,7 @@ from scipy import sparse
 
 from ccg_backends.factorising import FactorisingBackend
 from ccg_backends.interrupts import run_with_own_handler
+from ccg_backends.options import blaming_options
 from ccg_core.plugins import ConicProblem, ConicSolution, Limits, SaddleProblem, Stop
 
 _STOPS = {
@@ -47,7 +48,8 @@ class Ecos(FactorisingBackend):
         options: dict[str, Any] = {"verbose": False, **tolerances, "max_iters": iterations, **self.options}
 
         def run(**changes: Any) -> Any:
-            result = run_with_own_handler(lambda: ecos.solve(*data, **options | changes))
+            with blaming_options(self, TypeError, ValueError):
+                result = run_with_own_handler(lambda: ecos.solve(*data, **options | changes))
             if result["info"]["exitFlag"] == _INTERRUPTED:
                 raise KeyboardInterrupt
             return result

@@ -6,6 +6,7 @@ from typing import Any
 
 from ccg_backends.factorising import FactorisingBackend
 from ccg_backends.interrupts import run_with_own_handler
+from ccg_backends.options import blaming_options
 from ccg_core.plugins import ConicProblem, ConicSolution, Limits, SaddleProblem, Stop
 
 # 2, -6 and -7 are guesses made at a limit, with no test of accuracy behind them.
@@ -37,7 +38,8 @@ class Scs(FactorisingBackend):
         }
         data = {"A": problem.matrix, "b": problem.rhs, "c": problem.cost}
         cones = {"z": problem.zero, "l": problem.nonnegative, "q": list(problem.second_order)}
-        result = run_with_own_handler(lambda: scs.SCS(data, cones, **options).solve())
+        with blaming_options(self, TypeError, ValueError):
+            result = run_with_own_handler(lambda: scs.SCS(data, cones, **options).solve())
         info = result["info"]
         if info["status_val"] == _INTERRUPTED:
             raise KeyboardInterrupt

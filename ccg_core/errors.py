@@ -78,7 +78,7 @@ def located(place: str, joint: str = ": ") -> Iterator[None]:
         with remarks_on(place, joint):
             yield
     except InvalidGameError as error:
-        raise InvalidGameError(f"{place}{joint}{error}") from None
+        raise InvalidGameError(f"{place}{joint}{error}") from error.__cause__
 
 
 @contextmanager

@@ -11,6 +11,7 @@ import numpy as np
 
 from ccg_backends.factorising import FactorisingBackend
 from ccg_backends.interrupts import run_until_ctrl_c
+from ccg_backends.ipopt.options import set_options
 from ccg_backends.ipopt.smoothing import SmoothedProblem
 from ccg_core.plugins import ConicProblem, ConicSolution, Limits, SaddleProblem, Stop
 
@@ -25,6 +26,7 @@ _STATUSES = {
     -2: (Stop.FAILED, "restoration failed"),
     -3: (Stop.FAILED, "no step found"),
     -4: (Stop.LIMIT, "time limit"),
+    -5: (Stop.LIMIT, "time limit"),  # the wall clock's, from 3.14
 }
 _FIRST_SMOOTHING = 1e-1
 _SHARPENING = 1e-1
@@ -45,7 +47,7 @@ _LOCK = threading.Lock()
 
 
 class Ipopt(FactorisingBackend):
-    """Options are IPOPT's own, such as Ipopt(mu_strategy="adaptive")."""
+    """Options are IPOPT's own, such as Ipopt(mu_strategy="adaptive"), and `verbose`."""
 
     name = "ipopt"
     silent = True
@@ -87,8 +89,7 @@ class Ipopt(FactorisingBackend):
                     smoothed.constraint_upper,
                 )
                 try:
-                    for key, value in options.items():
-                        nlp.add_option(key, value)
+                    set_options(nlp, options)
                     z, info = nlp.solve(z, **warm)
                 finally:
                     nlp.close()

@@ -13,6 +13,7 @@ import numpy as np
 from ccg_backends.saddle.costs import saddle_cost
 from ccg_backends.saddle.iteration import Iterate
 from ccg_backends.saddle.side import Side
+from ccg_core import InvalidGameError
 from ccg_core.plugins import (
     Candidate,
     Limits,
@@ -49,7 +50,7 @@ class Saddle(SaddleBackend):
 
     def solve(self, problem: SaddleProblem, limits: Limits) -> SaddleSolution:
         if self.options:
-            raise TypeError(f"saddle has no native options, but got {', '.join(self.options)}")
+            raise InvalidGameError(f"saddle has no native options, but got {', '.join(self.options)}")
         with tamed_blas(_typical_entries(problem.structure)), np.errstate(all="ignore"):
             return _run(problem.structure, limits)
 

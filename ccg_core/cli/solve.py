@@ -72,7 +72,7 @@ def solve(
         elif isinstance(outcome.error, NotCertifiedError) and outcome.error.bracket:
             show_bracket(out, game, outcome.error.bracket)
         if outcome.error:
-            note(str(outcome.error))
+            note("Error: " * (outcome.status == "invalid") + str(outcome.error))
         try:
             if output:
                 save_result(outcome, output)

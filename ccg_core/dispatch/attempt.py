@@ -48,6 +48,12 @@ def try_backend(reduced: ReducedGame, solver: Solver) -> tuple[Run, Pair[Witness
             progress = _Progress(
                 Pair.of(lambda player: WorkingSet.first(reduced.sides[player].set, entries, presolve=presolve))
             )
+        if not solver.backend.detects_infeasibility:  # it might spend all its time on an empty set
+            progress = replace(
+                progress, witnesses=Pair.of(lambda player: find_witness(reduced.sides[player], [solver]))
+            )
+            failure = next((reply for reply in solver.replies if reply.fault), None)
+            progress = replace(progress, reply=failure, done=bool(progress.empty_players or failure))
         for step in (steps := first_steps(reduced, solver.backend)):
             progress = progress if progress.done else _take(step, progress, reduced, solver)
         if progress.reply and not progress.done:
@@ -115,10 +121,11 @@ def _run_from(progress: _Progress, reduced: ReducedGame, solver: Solver) -> Run:
         equilibrium=equilibrium,
         infeasible_players=progress.empty_players,
         reason=reason,
-        claim="" if reply.fault else reply.stop.value,
+        claim="" if progress.reply is None or (reply.fault and reply.stop != Stop.SOLVED) else reply.stop.value,
         native_status=reply.native_status,
         certificate=best.certificate if best else None,
         candidate=Candidate.from_structure(best.candidate)._in_order(*orders) if best else None,
+        calls=sum(each.calls for each in replies),
         iterations=sum(each.iterations for each in replies),
         build_seconds=sum(each.build_seconds for each in replies),
         solve_seconds=sum(each.solve_seconds for each in replies),
@@ -137,4 +144,4 @@ def _verdict(progress: _Progress, reply: Reply) -> tuple[Verdict, str]:
     if reply.stop in (Stop.INFEASIBLE, Stop.UNBOUNDED):
         return "not-certified", f"{stopped}, but gave no proof that a set is empty"
     shortcoming = f"; {progress.best.certificate.shortcoming}" if progress.best else " with no strategies"
-    return "not-certified", stopped + shortcoming
+    return "not-certified", stopped + shortcoming + f"; {reply.hint}" * bool(reply.hint)

@@ -3,20 +3,27 @@
 from __future__ import annotations
 
 import io
+import re
 import time
+import traceback
 from collections.abc import Callable
 from contextlib import nullcontext
 from dataclasses import dataclass, replace
-from typing import Any, TypeAlias
+from typing import TypeAlias
 
-import numpy as np
-
-from ccg_core.errors import brief, describe
+from ccg_core.dispatch.answers import (
+    FalseSuccessError,
+    MalformedError,
+    checked,
+    conic_vectors,
+    saddle_candidate,
+    sign_hint,
+)
+from ccg_core.errors import InvalidGameError, describe
 from ccg_core.interfaces.backend import Backend, ConicBackend, SaddleBackend
-from ccg_core.linalg.arrays import Array
-from ccg_core.problems.saddle import Candidate, SaddleProblem
-from ccg_core.problems.solutions import ConicSolution, Limits, SaddleSolution, Solution, Stop
-from ccg_core.problems.structured import Multipliers, StructuredCandidate, StructuredProblem, StructuredSet
+from ccg_core.problems.saddle import SaddleProblem
+from ccg_core.problems.solutions import ANSWERED, ConicSolution, Limits, SaddleSolution, Solution, Stop
+from ccg_core.problems.structured import StructuredCandidate, StructuredProblem
 from ccg_core.quiet import captured
 from ccg_core.reductions.to_conic import primal_program, weights_total
 
@@ -25,28 +32,37 @@ KEPT_OUTPUT = 10_000
 
 @dataclass(frozen=True, kw_only=True, eq=False)
 class Reply:
-    """A backend's answer with finite vectors of the right shapes, or the `fault` that stands in its place."""
+    """A backend's answer with finite vectors of the right shapes, or the `fault` that stands in its place.
+
+    A fault that was an exception has its `trace`. `hint` names a likely mistake in an answer that is well formed.
+    """
 
     stop: Stop = Stop.FAILED
     candidate: StructuredCandidate | None = None
     native_status: str = ""
+    calls: int = 0
     iterations: int = 0
     build_seconds: float = 0.0
     solve_seconds: float = 0.0
     output: str = ""
+    hint: str = ""
     fault: str = ""
+    trace: str = ""
     unavailable: bool = False
+    bad_option: bool = False
 
     @property
     def seconds(self) -> float:
         return self.build_seconds + self.solve_seconds
 
+    def after(self, earlier: Reply) -> Reply:
+        """With the effort of an earlier reply added."""
+        sums = {key: getattr(earlier, key) + getattr(self, key) for key in _EFFORT}
+        return replace(self, **sums, output=(earlier.output + self.output)[-KEPT_OUTPUT:])
 
+
+_EFFORT = ("calls", "iterations", "build_seconds", "solve_seconds")
 Call: TypeAlias = Callable[[Backend, StructuredProblem, Limits], Reply]
-
-
-class _MalformedError(Exception):
-    pass
 
 
 def call_backend(backend: Backend, problem: StructuredProblem, limits: Limits) -> Reply:
@@ -58,14 +74,25 @@ def call_backend(backend: Backend, problem: StructuredProblem, limits: Limits) -
             reply = _call(backend, problem, limits)
     except KeyboardInterrupt:
         raise
-    except _MalformedError as error:
-        reply = Reply(fault=str(error))
+    except MalformedError as error:
+        reply = Reply(fault=str(error), stop=Stop.SOLVED if isinstance(error, FalseSuccessError) else Stop.FAILED)
     except BaseException as error:  # a Rust panic and sys.exit() are not Exceptions
-        reply = Reply(fault=f"raised {describe(error)}", unavailable=isinstance(error, ImportError))
+        reply = _raised(backend, error)
     if reply.fault:
-        reply = replace(reply, solve_seconds=time.perf_counter() - started)
-    output = printed.getvalue()
+        reply = replace(reply, calls=1, solve_seconds=time.perf_counter() - started)
+    output = printed.getvalue() + reply.trace
     return replace(reply, output=output[-KEPT_OUTPUT:]) if output else reply
+
+
+def _raised(backend: Backend, error: BaseException) -> Reply:
+    """An error that names one of the user's options is taken to be a refusal of that option."""
+    if backend.options and isinstance(error, InvalidGameError):
+        return Reply(fault=str(error), bad_option=True)
+    named = any(re.search(rf"""['"`]{re.escape(key)}['"`]""", str(error)) for key in backend.options)
+    if named and isinstance(error, TypeError | ValueError | AttributeError | KeyError):
+        return Reply(fault=describe(error), bad_option=True)
+    trace = "".join(traceback.format_exception(error))
+    return Reply(fault=f"raised {describe(error)}", trace=trace, unavailable=isinstance(error, ImportError))
 
 
 def _may_print_unasked(backend: Backend) -> bool:
@@ -74,69 +101,48 @@ def _may_print_unasked(backend: Backend) -> bool:
 
 
 def _call(backend: Backend, problem: StructuredProblem, limits: Limits) -> Reply:
-    started = time.perf_counter()
-    solution: Solution
     if isinstance(backend, SaddleBackend):
-        called = started
-        solution = _checked(backend.solve(SaddleProblem.from_structure(problem), limits), SaddleSolution)
-        candidate = _saddle_candidate(solution, problem)
-    elif isinstance(backend, ConicBackend):
-        reduction = primal_program(problem, total=weights_total(problem))
-        height, width = reduction.problem.matrix.shape
-        called = time.perf_counter()
-        solution = _checked(backend.solve(reduction.problem, limits), ConicSolution)
-        primal = _vector(solution, solution.primal, "primal", (width,))
-        candidate = reduction.restore(primal, _vector(solution, solution.dual, "dual", (height,)))
-    else:
-        raise _MalformedError("is neither a ConicBackend nor a SaddleBackend")
-    ended = time.perf_counter()
-    own = solution.solve_seconds
+        started = time.perf_counter()
+        solution = checked(backend.solve(SaddleProblem.from_structure(problem), limits), SaddleSolution)
+        return _reply(solution, saddle_candidate(solution, problem), started, started)
+    if not isinstance(backend, ConicBackend):
+        raise MalformedError("is neither a ConicBackend nor a SaddleBackend")
+    reply = _call_conic(backend, problem, limits)
+    return reply if backend.gives_duals else _with_dual_program(reply, backend, problem, limits)
+
+
+def _call_conic(backend: ConicBackend, problem: StructuredProblem, limits: Limits) -> Reply:
+    started = time.perf_counter()
+    reduction = primal_program(problem, total=weights_total(problem))
+    called = time.perf_counter()
+    solution = checked(backend.solve(reduction.problem, limits), ConicSolution)
+    primal, dual = conic_vectors(solution, reduction.problem, with_dual=backend.gives_duals)
+    hint = sign_hint(reduction.problem, dual) if solution.stop in ANSWERED else ""
+    return replace(_reply(solution, reduction.restore(primal, dual), started, called), hint=hint)
+
+
+def _with_dual_program(first: Reply, backend: ConicBackend, problem: StructuredProblem, limits: Limits) -> Reply:
+    """The primal vector of (D) holds what the dual vector of (P) would."""
+    left = limits.time_limit and limits.time_limit - first.seconds
+    if first.stop not in (*ANSWERED, Stop.LIMIT) or first.candidate is None:
+        return first
+    if left is not None and left <= 0:
+        return replace(first, stop=Stop.LIMIT, native_status="time limit")
+    second = _call_conic(backend, problem.swapped(), replace(limits, time_limit=left))
+    candidate = first.candidate.with_dual_part(second.candidate.swapped()) if second.candidate else None
+    worse = second if first.stop == Stop.SOLVED else first
+    return replace(second.after(first), candidate=candidate, stop=worse.stop, native_status=worse.native_status)
+
+
+def _reply(solution: Solution, candidate: StructuredCandidate, started: float, called: float) -> Reply:
+    ended, own = time.perf_counter(), solution.solve_seconds
     solving = float(own) if own is not None and 0 <= own <= ended - called else ended - called
     return Reply(
         stop=Stop(solution.stop),
         candidate=candidate,
         native_status=str(solution.native_status),
+        calls=1,
         iterations=int(solution.iterations),
         build_seconds=ended - started - solving,
         solve_seconds=solving,
     )
-
-
-def _checked(solution: Any, kind: type[Solution]) -> Any:
-    if not isinstance(solution, kind):
-        raise _MalformedError(f"returned {brief(solution)}, not a {kind.__name__}")
-    return solution
-
-
-def _saddle_candidate(solution: SaddleSolution, problem: StructuredProblem) -> StructuredCandidate:
-    """A Candidate that was made from dense arrays has a tail for every row."""
-    found = solution.candidate
-    structure = found.structure if isinstance(found, Candidate) and not found._has_dense_multipliers else None
-
-    def part(key: str, *shape: int) -> Array:
-        return _vector(solution, getattr(structure or found, key, None), key, shape)
-
-    def multipliers(key: str, side: StructuredSet) -> Multipliers:
-        if structure is None:
-            rows = part(key, side.count, 1 + side.spread.width)
-            return Multipliers(rows[:, 0], rows[: side.cones, 1:])
-        given = getattr(structure, key)
-        heads = _vector(solution, given.heads, key, (side.count,))
-        return Multipliers(heads, _vector(solution, given.tails, key, (side.cones, side.spread.width)))
-
-    x, y = part("row_strategy", problem.row.size), part("column_strategy", problem.column.size)
-    return StructuredCandidate(
-        x, y, multipliers("row_multipliers", problem.row), multipliers("column_multipliers", problem.column)
-    )
-
-
-def _vector(solution: Solution, value: Any, key: str, shape: tuple[int, ...]) -> Array:
-    """A private copy. Short of success a vector may be missing or NaN; zeros, which prove nothing, stand in."""
-    array = None if value is None else np.array(value, dtype=float)
-    if array is not None and array.shape != shape:
-        raise _MalformedError(f"returned {key} of shape {array.shape}, not {shape}")
-    if array is not None and np.isfinite(array).all():
-        return array
-    if solution.stop == Stop.SOLVED:
-        raise _MalformedError(f"claimed success with {'no' if array is None else 'NaN or infinity in its'} {key}")
-    return np.zeros(shape)

@@ -73,6 +73,8 @@ def compare(game: Game, backends: Sequence[Backend], settings: Settings, call: C
 
 
 def _false_claim(run: Run, *, feasible: bool) -> str | None:
+    if run.claim == Stop.SOLVED and run.verdict == "failed":
+        return run.reason
     if run.claim == Stop.SOLVED and run.verdict != "solved":
         return f"claimed success but failed the certificate: {run.reason}"
     if run.claim in (Stop.INFEASIBLE, Stop.UNBOUNDED) and feasible:

@@ -5,7 +5,7 @@ from __future__ import annotations
 from collections.abc import Callable
 from dataclasses import replace
 
-from ccg_core.dispatch.call import KEPT_OUTPUT, Reply
+from ccg_core.dispatch.call import Reply
 from ccg_core.dispatch.logs import progress
 from ccg_core.linalg.arrays import Array
 from ccg_core.problems.solutions import ANSWERED, Stop
@@ -34,7 +34,7 @@ def solve_with_cuts(
     for count in range(_MAX_ROUNDS):
         progress.info("%s, after %s solves", "cuts are being added", count)
         relaxed = relaxed_problem(problem, relaxation_of, margin)
-        total = _after(total, reply := solve(relaxed.problem, total.seconds))
+        total = (reply := solve(relaxed.problem, total.seconds)).after(total)
         if (found := reply.candidate) is None:
             return total
         total = replace(total, candidate=(restored := relaxed.restore(found)))
@@ -63,14 +63,3 @@ def _refinements(side: RelaxedSet, mix: Array, found: Multipliers, allowed: floa
         if margins[k] < -allowed and (refined := side.relaxations[k].refined(root.own(mix), side.weights(found, k))):
             tighter[root.uncertainty] = refined
     return tighter
-
-
-def _after(earlier: Reply, reply: Reply) -> Reply:
-    """The reply, with the effort of the earlier rounds."""
-    return replace(
-        reply,
-        iterations=earlier.iterations + reply.iterations,
-        build_seconds=earlier.build_seconds + reply.build_seconds,
-        solve_seconds=earlier.solve_seconds + reply.solve_seconds,
-        output=(earlier.output + reply.output)[-KEPT_OUTPUT:],
-    )

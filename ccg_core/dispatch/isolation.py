@@ -95,7 +95,7 @@ class _Child:
             fault = "" if isinstance(message, Reply) else self._how_it_ended()
         except queue.Empty:
             fault = "hung past the time limit and was stopped"
-        reply = Reply(fault=fault, solve_seconds=time.perf_counter() - started) if fault else message
+        reply = Reply(fault=fault, calls=1, solve_seconds=time.perf_counter() - started) if fault else message
         return replace(reply, output=(reply.output + self._take_output())[-KEPT_OUTPUT:])
 
     def close(self) -> None:

@@ -14,10 +14,6 @@ from ccg_core.problems.saddle import SaddleProblem
 from ccg_core.problems.structured import StructuredProblem
 
 
-class TooLargeError(InvalidGameError):
-    """No backend that may be used can solve the game in this machine's memory."""
-
-
 def backends_for(problem: StructuredProblem, spec: str | Backend) -> Iterator[Backend]:
     """The backends to try, in order."""
     causes, fitting = [], False
@@ -29,7 +25,7 @@ def backends_for(problem: StructuredProblem, spec: str | Backend) -> Iterator[Ba
             fitting = True
             yield backend
     if causes and not fitting:
-        raise TooLargeError(
+        raise InvalidGameError(
             f"the game is too large: {'; '.join(causes)}. Give its matrices in sparse form or as factor models"
         )
 
@@ -68,6 +64,8 @@ def version_of(backend: Backend) -> str:
 def resolve_backend(spec: str | Backend) -> Backend:
     """The backend that a name, with any options, or an instance stands for."""
     if isinstance(spec, Backend):
+        if not isinstance(getattr(spec, "name", None), str):
+            raise InvalidGameError(f"the backend {type(spec).__name__} needs a `name`, as a class attribute")
         return spec
     if not isinstance(spec, str):
         raise InvalidGameError(f"backend must be a name or a Backend instance, not {brief(spec)}")

@@ -11,6 +11,7 @@ from ccg_core.dispatch.call import Call, Reply, call_backend
 from ccg_core.dispatch.cutting import solve_with_cuts
 from ccg_core.dispatch.logs import log
 from ccg_core.dispatch.settings import Settings
+from ccg_core.errors import InvalidGameError
 from ccg_core.interfaces.backend import Backend, ConicBackend
 from ccg_core.problems.solutions import Limits, Stop
 from ccg_core.problems.structured import StructuredProblem
@@ -66,5 +67,9 @@ class Solver:
         problem, started = problem.swapped() if swapped else problem, time.perf_counter()
         reply = self.call(self.backend, problem, limits)
         self.link_seconds += time.perf_counter() - started - reply.seconds
+        if reply.bad_option:
+            raise InvalidGameError(f"backend {self.backend.label!r} refuses an option: {reply.fault}")
+        if reply.trace:
+            log.debug("%s", reply.trace.rstrip())
         log.debug("%s: %s after %d iterations", self.backend.label, reply.fault or reply.stop.value, reply.iterations)
         return replace(reply, candidate=reply.candidate.swapped()) if swapped and reply.candidate else reply

@@ -11,11 +11,11 @@ from ccg_core.dispatch.attempt import try_backend
 from ccg_core.dispatch.call import Call
 from ccg_core.dispatch.diagnosis import explain_empty, lacks_interior
 from ccg_core.dispatch.isolation import calls
-from ccg_core.dispatch.selection import TooLargeError, backends_for, ranked_backends
+from ccg_core.dispatch.selection import backends_for, ranked_backends
 from ccg_core.dispatch.settings import DEFAULT_TOLERANCE, Settings
 from ccg_core.dispatch.solver import Solver
 from ccg_core.dispatch.witnesses import Witness, find_witness
-from ccg_core.errors import BackendUnavailableError, InfeasibleGameError, NotCertifiedError
+from ccg_core.errors import BackendUnavailableError, InfeasibleGameError, InvalidGameError, NotCertifiedError
 from ccg_core.interfaces.backend import Backend
 from ccg_core.model.game import Game, require_game
 from ccg_core.model.players import PLAYERS, Pair
@@ -83,7 +83,7 @@ def outcome_of(game: Game, backend: str | Backend, settings: Settings, *, isolat
     """Like `solve`, but a game without a certified answer is a result, not an error."""
     try:
         return Outcome(solve_game(game, backend, settings, isolate=isolate))
-    except (InfeasibleGameError, NotCertifiedError, TooLargeError) as error:
+    except (InfeasibleGameError, NotCertifiedError, InvalidGameError) as error:
         return Outcome(error=error.with_traceback(None))
 
 
@@ -123,4 +123,8 @@ def _not_certified(reduced: ReducedGame, runs: list[Run], solvers: list[Solver])
             for player in PLAYERS
             if lacks_interior(reduced.sides[player].set, solvers)
         ]
-    return NotCertifiedError("\n".join(lines), runs)
+    error = NotCertifiedError("\n".join(lines), runs)
+    for run in runs:
+        if run.verdict == "failed" and run.output:  # a note shows in a traceback, but not in the message
+            error.add_note(f"\nFrom {run.backend}:\n{run.output.rstrip()}")
+    return error

@@ -28,6 +28,8 @@ class Backend:
     requires: ClassVar[str | None] = None
     install_hint: ClassVar[str] = ""
     keeps_time_limit: ClassVar[bool] = True  # False leaves the limit to isolation
+    detects_infeasibility: ClassVar[bool] = True  # with False, the core first asks whether each set is empty
+    gives_duals: ClassVar[bool] = True  # with False, the core has a conic backend solve both (P) and (D)
     silent: ClassVar[bool] = False  # True spares the process the capture of sys.stdout; it is not inherited
     options: Mapping[str, Any] = MappingProxyType({})
 

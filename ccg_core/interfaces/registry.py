@@ -2,9 +2,9 @@
 
 from __future__ import annotations
 
-import importlib.metadata
 import io
 import threading
+import traceback
 from collections.abc import Collection, Iterator, Mapping
 from contextlib import contextmanager, nullcontext
 from contextvars import ContextVar
@@ -15,13 +15,11 @@ from typing import Any
 from ccg_core.errors import BackendUnavailableError, InvalidGameError, PluginError, describe, unknown
 from ccg_core.interfaces.announcements import Announced, announced_by
 from ccg_core.interfaces.backend import Backend
+from ccg_core.interfaces.discovery import OWN_PACKAGE, installed_plugins, normalised
 from ccg_core.interfaces.distribution import Distribution
-from ccg_core.interfaces.hooks import GROUP
 from ccg_core.interfaces.kind import Kind
 from ccg_core.interfaces.specs import build_distribution, nested_parameters, parse_spec
 from ccg_core.quiet import captured
-
-_OWN_PACKAGE = "chance-constrained-games"
 
 
 @dataclass(frozen=True)
@@ -74,19 +72,27 @@ class Registry:
         self._add(announced_by(plugin), getattr(plugin, "__name__", type(plugin).__name__), "", "")
 
     def _discover(self, packages: bool | Collection[str]) -> None:
-        entries = importlib.metadata.entry_points(group=GROUP) if packages else ()
-        origins = [(*((e.dist.name, e.dist.version) if e.dist else ("", "")), e) for e in entries]
-        # The built-ins go first, so that no guest can take their names.
-        for package, version, entry in sorted(origins, key=lambda o: (o[0] != _OWN_PACKAGE, o[0], o[2].name)):
-            if not isinstance(packages, bool) and package not in packages:
+        wanted = (
+            None
+            if isinstance(packages, bool)
+            else set(map(normalised, [packages] if isinstance(packages, str) else packages))
+        )
+        for origin in installed_plugins() if packages else ():
+            package, version, entry = origin.package, origin.version, origin.entry
+            if wanted is not None and normalised(package) not in wanted:
+                continue
+            if entry is None:
+                self.plugins += (PluginInfo(package, package, version, error=origin.error),)
                 continue
             try:
-                with nullcontext() if package == _OWN_PACKAGE else captured(io.StringIO()):
+                with nullcontext() if normalised(package) == OWN_PACKAGE else captured(io.StringIO()):
                     self._add(announced_by(entry.load()), entry.name, package, version)
             except KeyboardInterrupt:
                 raise
             except BaseException as error:
                 cause = str(error) if isinstance(error, PluginError) else f"failed on import: {describe(error)}"
+                last = traceback.extract_tb(error.__traceback__)[-1]
+                cause += "" if isinstance(error, PluginError) else f" ({last.filename}, line {last.lineno})"
                 self.plugins += (PluginInfo(entry.name, package, version, error=cause),)
 
     def _add(self, announced: Announced, name: str, package: str, version: str) -> None:

@@ -89,7 +89,9 @@ class Safety:
             if confidence < 1:
                 cause = str(error) if isinstance(error, ValueError) else describe(error)
                 cause += f"; did you mean {1 - confidence:g}?" if confidence < 0.5 else ""
-                raise InvalidGameError(f"distribution {law.name!r} at confidence {confidence:g}: {cause}") from None
+                raise InvalidGameError(f"distribution {law.name!r} at confidence {confidence:g}: {cause}") from (
+                    None if isinstance(error, ValueError) else error
+                )
             k = math.inf
         if k < 0 and confidence < 0.5 and not self.for_cvar:
             raise InvalidGameError(
@@ -130,6 +132,6 @@ def standard_deviation(law: Distribution, dimension: int) -> float:
         if variance is not None and 0 < variance < math.inf:
             return math.sqrt(variance)
     except Exception as error:
-        raise InvalidGameError(f"distribution {law.name!r} failed to give its variance: {describe(error)}") from None
+        raise InvalidGameError(f"distribution {law.name!r} failed to give its variance: {describe(error)}") from error
     lack = "states no variance" if variance is None else "has no finite variance"
     raise InvalidGameError(f"distribution {law.name!r} {lack}, so covariance cannot be used; give scale instead")

@@ -182,6 +182,10 @@ class StructuredCandidate:
     row_multipliers: Multipliers
     column_multipliers: Multipliers
 
+    def with_dual_part(self, other: StructuredCandidate) -> StructuredCandidate:
+        """With the other's row strategy and column multipliers, which are the dual vector of (P)."""
+        return replace(self, row_strategy=other.row_strategy, column_multipliers=other.column_multipliers)
+
     def swapped(self) -> StructuredCandidate:
         """The same answer to the swapped game."""
         return StructuredCandidate(

@@ -19,7 +19,8 @@ class Run:
 
     "solved" and "infeasible" are proven. "not-certified" means that the answer did not pass, and "failed" that
     there was none: the backend raised, crashed, hung or returned nonsense. `reason` says more.
-    `candidate` and `certificate` belong to the best answer, certified or not. `output` is what the backend printed.
+    `candidate` and `certificate` belong to the best answer, certified or not. `output` is what the backend printed,
+    with the traceback of any exception. `calls` counts the calls of its solver.
     """
 
     backend: str
@@ -37,6 +38,7 @@ class Run:
     solve_seconds: float = 0.0
     version: str = ""
     output: str = field(default="", repr=False)
+    calls: int = 0
 
     @property
     def conclusive(self) -> bool:
@@ -62,6 +64,7 @@ class Run:
             "version": self.version,
             "reason": self.reason,
             "caveats": " ".join(proven.get("caveats", ())),
+            "calls": self.calls,
         }
 
     def to_dict(self) -> dict[str, Any]:

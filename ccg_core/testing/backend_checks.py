@@ -11,6 +11,7 @@ from typing import Any
 
 import numpy as np
 
+from ccg_core.dispatch.answers import sign_hint
 from ccg_core.dispatch.attempt import try_backend
 from ccg_core.dispatch.selection import resolve_backend, why_unavailable
 from ccg_core.dispatch.settings import Settings
@@ -37,7 +38,7 @@ def check_backend(backend: str | Backend) -> list[Check]:
 
 
 def backend_suite(spec: str | Backend) -> Suite:
-    backend = resolve_backend(spec)
+    backend = spec if isinstance(spec, Backend) else resolve_backend(spec)
     checks: dict[str, Callable[[Any], None]] = {"available": _available}
     if not isinstance(backend, SaddleBackend):
         checks |= {
@@ -84,14 +85,30 @@ def _optimum(make: Callable[[], known.KnownOptimum], backend: ConicBackend) -> N
 
 
 def _dual_signs(backend: ConicBackend) -> None:
+    if not backend.gives_duals:
+        raise NotApplicableError("gives_duals is False")
     for case in (known.linear_program(), known.cone_program(), known.cone_tip()):
-        _expect_near(_solved(backend, case.problem, ANSWERED).dual, case.dual, "dual w (cost + matrix' w = 0)")
+        dual = _solved(backend, copy.deepcopy(case.problem), ANSWERED).dual
+        expect(dual is not None, "it gave no dual; if the solver has none, set gives_duals = False")
+        dual = np.asarray(dual, dtype=float)
+        hint = dual.shape == np.shape(case.dual) and sign_hint(case.problem, dual)
+        expect(not hint, f"{hint}: it is {dual}, not {np.round(case.dual, 4)}")
+        _expect_near(dual, case.dual, "dual w (cost + matrix' w = 0)")
+
+
+def _without_optimum(backend: ConicBackend, problem: ConicProblem, stop: Stop) -> ConicSolution:
+    if not backend.detects_infeasibility:  # the core never gives it such a problem
+        raise NotApplicableError("detects_infeasibility is False")
+    solution = backend.solve(problem, Limits())
+    found = f"it stopped as {solution.stop} ({solution.native_status})"
+    expect(solution.stop == stop, f"{found}, not as {stop}; if it cannot tell, set detects_infeasibility = False")
+    return solution
 
 
 def _infeasible(backend: ConicBackend) -> None:
     """A ray is optional, but one that is given must be right."""
     problem = known.infeasible_program()
-    if (dual := _solved(backend, problem, (Stop.INFEASIBLE,)).dual) is not None:
+    if (dual := _without_optimum(backend, problem, Stop.INFEASIBLE).dual) is not None and backend.gives_duals:
         ray = np.asarray(dual) / np.abs(dual).max()
         valid = problem.rhs @ ray < 0 and np.abs(problem.matrix.T @ ray).max() < 1e-5 and _in_cone(ray[1:])
         expect(valid, f"the dual {ray} is no ray: it needs matrix' w = 0, rhs @ w < 0 and w in the dual cone")
@@ -99,7 +116,7 @@ def _infeasible(backend: ConicBackend) -> None:
 
 def _unbounded(backend: ConicBackend) -> None:
     problem = known.unbounded_program()
-    if (primal := _solved(backend, problem, (Stop.UNBOUNDED,)).primal) is not None:
+    if (primal := _without_optimum(backend, problem, Stop.UNBOUNDED).primal) is not None:
         ray = np.asarray(primal) / np.abs(primal).max()
         slack = -(problem.matrix @ ray)
         valid = problem.cost @ ray < 0 and abs(slack[0]) < 1e-5 and _in_cone(slack[1:])
@@ -120,9 +137,11 @@ def _game(game: Game, value: float, backend: Backend) -> None:
 
 
 def _empty_sets(backend: Backend) -> None:
+    advice = "; if it cannot tell, set detects_infeasibility = False" * backend.detects_infeasibility
     for player in PLAYERS:
         run = _run(known.empty_game(player), backend)
-        expect(run.infeasible_players == (player,), f"the {player} player's set was not proven empty: {run.reason}")
+        failure = f"the {player} player's set was not proven empty: {run.reason}{advice}"
+        expect(run.infeasible_players == (player,), failure)
         expect(run.claim != Stop.SOLVED, "it claimed to solve an infeasible game")
 
 

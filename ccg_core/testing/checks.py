@@ -2,6 +2,7 @@
 
 from __future__ import annotations
 
+import traceback
 from collections.abc import Callable
 from dataclasses import dataclass
 from typing import Literal, TypeAlias
@@ -44,5 +45,5 @@ def run_check(name: str, check: Callable[[], None]) -> Check:
     except KeyboardInterrupt:
         raise
     except BaseException as error:
-        return Check(name, "failed", f"raised {describe(error)}")
+        return Check(name, "failed", f"raised {describe(error)}\n{''.join(traceback.format_exception(error)).rstrip()}")
     return Check(name, "passed")

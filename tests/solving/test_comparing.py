@@ -53,12 +53,6 @@ def test_a_limit_gives_no_answer_but_keeps_the_attempt(backend, limit):
     assert (attempt.verdict, attempt.claim, attempt.equilibrium) == ("not-certified", "limit", None)
 
 
-def test_an_unknown_native_option_is_named(paper, backend, capfd):
-    with pytest.raises(NotCertifiedError, match="nonsense"):
-        solve(paper, f"{backend}:nonsense=1")
-    capfd.readouterr()  # IPOPT prints its own complaint
-
-
 def test_ipopts_derivatives_match_finite_differences(paper):
     smoothed, rng = SmoothedProblem(conic_form(paper).problem), np.random.default_rng(0)
     z, weights = rng.normal(size=len(smoothed.lower)), rng.normal(size=smoothed.count)

@@ -46,7 +46,7 @@ def test_a_broken_backend_costs_only_its_own_run(paper, fault):
     report = cross_check(paper, [Faulty(fault=fault), "saddle", "clarabel"])
     assert [run.verdict for run in report.runs] == ["failed", "solved", "solved"]
     assert FAILURES[fault] in report.runs[0].reason
-    assert report.agree
+    assert report.agree == (fault != "nan")  # that one claims success
 
 
 @pytest.mark.parametrize("fault", [*FAILURES, "lie", "deny"])

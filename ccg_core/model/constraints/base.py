@@ -91,6 +91,7 @@ class Constraint(Immutable, Kind):
     _labelled_part = ""  # the part that a message about the labels names
     _unlabelled: tuple[str, ...] = ()  # the parts that were only assumed to follow the labels
     _fault: str | None = None
+    _cause: BaseException | None = None  # a plugin's own exception
 
     @abstractmethod
     def _rows(self, size: int) -> Sequence[Cone | LinearRows]:
@@ -166,7 +167,7 @@ class Constraint(Immutable, Kind):
                 yield
             as_text(name, "name")
         except InvalidGameError as error:
-            self._set(_fault=str(error))
+            self._set(_fault=str(error), _cause=error.__cause__)
 
     def _require_complete(self) -> None:
         """That it can stand in a game by itself."""
@@ -174,7 +175,7 @@ class Constraint(Immutable, Kind):
 
     def _require_valid(self) -> None:
         if self._fault is not None:
-            raise InvalidGameError(self._fault)
+            raise InvalidGameError(self._fault) from self._cause
 
     if not TYPE_CHECKING:  # type checkers would take every misspelt attribute as valid
 

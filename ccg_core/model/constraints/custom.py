@@ -131,7 +131,9 @@ class CustomConstraint(Constraint):
             yield
         except Exception as error:
             refusal = method == "check" and isinstance(error, ValueError)
-            raise InvalidGameError(str(error) if refusal else f"{method} raised {describe(error)}") from error
+            raise InvalidGameError(str(error) if refusal else f"{method} raised {describe(error)}") from (
+                None if refusal else error
+            )
 
     def _ask_oracle(self) -> None:
         self._set(_set_of_coefficients=OracleSet(self._worst_costs, self._size or 0, self._subject))
