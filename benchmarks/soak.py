@@ -9,8 +9,8 @@ import time
 from dataclasses import dataclass, field
 
 from ccg_core import GameError, InfeasibleGameError, NotCertifiedError, solve, verify
+from ccg_core.studies import families
 
-import families
 import oracle
 from edge_games import BuiltCase, make_edge_case
 from soak_games import make_case

@@ -17,8 +17,7 @@ from scipy.optimize import linprog
 from ccg_backends.clarabel import Clarabel
 from ccg_core import ChanceConstraint, Game, LinearConstraint, conic_form, solve
 from ccg_core.plugins import Limits
-
-import families
+from ccg_core.studies import families
 
 LARGE = {"patrol": 100_000, "banded": 100_000, "portfolio": 20_000}
 

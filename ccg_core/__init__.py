@@ -14,7 +14,8 @@ from ccg_core.errors import (
     InvalidGameError,
     NotCertifiedError,
 )
-from ccg_core.formats.cbf import conic_form, export_cbf
+from ccg_core.formats.cbf import export_cbf
+from ccg_core.formats.conic_form import ConicForm, conic_form
 from ccg_core.formats.game_files import load_game, save_game
 from ccg_core.formats.result_files import save_result
 from ccg_core.joint import JointConstraint
@@ -34,10 +35,12 @@ from ccg_core.results.conflict import Conflict
 from ccg_core.results.constraint_report import ConstraintReport
 from ccg_core.results.equilibrium import Equilibrium
 from ccg_core.results.outcome import Outcome
+from ccg_core.results.ranking import Ranking
 from ccg_core.results.run import Run
 from ccg_core.results.sweep import Sweep
 from ccg_core.studies.batches import solve_many
-from ccg_core.studies.generation import generate_game
+from ccg_core.studies.generation import generate_game, generate_suite
+from ccg_core.studies.ranking import compare_backends
 from ccg_core.studies.responses import best_response, evaluate
 from ccg_core.studies.security import SecurityLevel, security_level
 from ccg_core.studies.sensitivity import sensitivities
@@ -54,6 +57,7 @@ __all__ = [
     "ChanceConstraint",
     "Comparison",
     "Conflict",
+    "ConicForm",
     "ConstraintReport",
     "Equilibrium",
     "FactorModel",
@@ -67,16 +71,19 @@ __all__ = [
     "LinearSystem",
     "NotCertifiedError",
     "Outcome",
+    "Ranking",
     "RobustChanceConstraint",
     "Run",
     "SecurityLevel",
     "Sweep",
     "best_response",
+    "compare_backends",
     "conic_form",
     "cross_check",
     "evaluate",
     "export_cbf",
     "generate_game",
+    "generate_suite",
     "load_game",
     "save_game",
     "save_result",

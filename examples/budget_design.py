@@ -6,7 +6,6 @@ It is solved twice: by scipy.optimize, with the value's derivative, and as one C
 from pathlib import Path
 
 import cvxpy as cp
-import numpy as np
 from scipy.optimize import minimize
 
 from ccg_core import load_game, sensitivities, solve
@@ -30,13 +29,9 @@ best = minimize(loss_and_slope, [55], jac=True, bounds=[(42, 80)])
 print(f"scipy.optimize: budget {best.x[0]:.2f}, net benefit {-best.fun:.4f}")
 
 hours, budget = cp.Variable(4), cp.Variable()
-deviation = cp.norm(np.linalg.cholesky(cost.covariance).T @ hours)
 model = cp.Problem(
     cp.Maximize(worst_case_payoff(game, "row", hours) - PRICE * cp.square(budget - 40)),
-    [
-        *strategy_constraints(game.replace(row_constraints=[presence]), "row", hours),
-        cost.mean @ hours + cost.safety_factor * deviation <= budget,  # by hand, since its bound is now a variable
-    ],
+    strategy_constraints(game, "row", hours, bounds={cost.name: budget}),
 )
 model.solve()
 print(f"CVXPY:          budget {budget.value:.2f}, net benefit {model.value:.4f}")

@@ -2,59 +2,136 @@
 
 from __future__ import annotations
 
+from collections.abc import Mapping
 from typing import Any
 
 import numpy as np
 from scipy import sparse
 
-from ccg_core.errors import InvalidGameError
+from ccg_core.errors import InvalidGameError, brief, located, unknown
 from ccg_core.extras import require
 from ccg_core.linalg.arrays import Array, Sparse
 from ccg_core.linalg.rows import RowMatrix
+from ccg_core.model.constraints import display_name, place_of
 from ccg_core.model.game import Game, require_game
 from ccg_core.model.players import PLAYERS, axis_of
 from ccg_core.problems.structured import StructuredSet
+from ccg_core.reading.values import as_array
 from ccg_core.reductions.payoff_scale import PayoffScaling
 from ccg_core.reductions.relaxing import shifted_costs, without_loss
-from ccg_core.reductions.to_saddle import reduce_game
+from ccg_core.reductions.to_saddle import ScaledSet, reduce_game
 
 __all__ = ["strategy_constraints", "worst_case_payoff"]
 
 cp = require("cvxpy", extra="cvxpy")
 
 
-def strategy_constraints(game: Game, player: str, mix: Any) -> list[Any]:
-    """CVXPY constraints that keep the affine expression `mix` in the player's strategy set.
+def strategy_constraints(
+    game: Game,
+    player: str,
+    mix: Any,
+    *,
+    bounds: Mapping[str | int, Any] | None = None,
+    user_units: bool | None = None,
+) -> list[Any]:
+    """Return CVXPY constraints that keep a mix in the player's strategy set.
 
-    There is one for each of the player's constraints, in order and scaled to unit size, then mix >= 0 and
-    sum(mix) == 1.
+    Parameters
+    ----------
+    game : Game
+    player : {"row", "column"}
+    mix : cvxpy.Expression
+        An affine expression with an entry for each of the player's actions.
+    bounds : dict, optional
+        From a constraint's name, or its position from 0, to an expression that takes the place of its bound, such as
+        a Variable or a Parameter. A constraint of several rows may have an entry for each.
+    user_units : bool, optional
+        Whether the constraints are in the units of their data, so that each `dual_value` is a shadow price: what the
+        objective gains as the bound is loosened, or as an equality's is raised. Otherwise they are scaled to unit
+        size, which solvers prefer. The default is true if `bounds` is given.
+
+    Returns
+    -------
+    list of cvxpy.Constraint
+        One for each of the player's constraints, in order, then ``mix >= 0`` and ``sum(mix) == 1``.
+
+    Raises
+    ------
+    InvalidGameError
+        If `mix` or a bound has the wrong shape, or the game has a joint constraint or one of a plugin's kind.
+
+    Examples
+    --------
+    >>> import cvxpy as cp
+    >>> cost = LinearConstraint(coefficients=[4, 0], sense="<=", bound=1, name="cost")
+    >>> game, mix, budget = Game([[3], [1]], [cost]), cp.Variable(2), cp.Parameter(value=2)
+    >>> constraints = strategy_constraints(game, "row", mix, bounds={"cost": budget})
+    >>> value = cp.Problem(cp.Maximize(worst_case_payoff(game, "row", mix)), constraints).solve()
+    >>> print(f"{value:.3f} {constraints[0].dual_value:.3f}")
+    2.000 0.500
     """
     side = reduce_game(_checked(game, player, mix)).sides[player]
+    moves = _moves(game, player, side, bounds)
     strategies, (matrix, constants), constraints = side.set, _affine(side.set.heads), []
-    for rows in side.rows_of:
-        first = rows[0]
+    for k, rows in enumerate(side.rows_of):
+        first, need = rows[0], 0
         if first in strategies.uncertain:
-            constraints.append(_worst_average(strategies, first, mix) <= 0)
+            need, lead = _worst_average(strategies, first, mix), 0
         elif first < strategies.cones and len(rows) > 1:
-            constraints.append(cp.hstack([_spread(strategies, k, mix) for k in rows]) <= matrix[rows] @ mix)
-        elif first < strategies.cones and strategies.spread.ranks[first]:
-            constraints.append(_spread(strategies, first, mix) <= strategies.heads.dense[first] @ mix)
+            need, lead = cp.hstack([_spread(strategies, row, mix) for row in rows]), matrix[rows] @ mix
+        elif first < strategies.heads.split and len(rows) == 1:
+            curved = first < strategies.cones and strategies.spread.ranks[first]
+            need, lead = _spread(strategies, first, mix) if curved else 0, strategies.heads.dense[first] @ mix
         else:
-            single = first < strategies.heads.split and len(rows) == 1
-            lead = strategies.heads.dense[first] @ mix if single else matrix[rows] @ mix - constants[rows]
-            constraints.append(lead == 0 if strategies.equality[first] else lead >= 0)
+            lead = matrix[rows] @ mix - constants[rows]
+        lead = lead - moves[k] if k in moves else lead
+        if user_units or (user_units is None and bounds is not None):
+            units = np.abs(side.units[rows if len(rows) > 1 else first])
+            need, lead = cp.multiply(units, need), cp.multiply(units, lead)
+        constraints.append(lead == 0 if strategies.equality[first] else need <= lead)
     return [*constraints, mix >= 0, cp.sum(mix) == 1]
 
 
-def worst_case_payoff(game: Game, player: str, mix: Any) -> Any:
-    """x'Ay when the opponent responds best to `mix`: concave for "row", to maximise, and convex for "column".
+def worst_case_payoff(
+    game: Game, player: str, mix: Any, *, opponent_bounds: Mapping[str | int, Any] | None = None
+) -> Any:
+    """Return the payoff when the opponent responds best to a mix, as a CVXPY expression.
 
     It is the opponent's problem dualised, as in the paper's (4.5) and (4.7). The multipliers are variables inside
     it, so its value is always a safe bound, and is exact wherever the model gains by making it so.
+
+    Parameters
+    ----------
+    game, player, mix
+        As in `strategy_constraints`.
+    opponent_bounds : dict, optional
+        Like `bounds` there, for the opponent's constraints. These may hold Parameters but no Variables, since the
+        payoff would not be concave in them.
+
+    Returns
+    -------
+    cvxpy.Expression
+        It is concave for "row", to be maximised, and convex for "column", to be minimised.
+
+    Raises
+    ------
+    InvalidGameError
+        As for `strategy_constraints`.
+
+    Examples
+    --------
+    >>> import cvxpy as cp
+    >>> game, mix = Game([[1, 0], [0, 1]]), cp.Variable(2)
+    >>> model = cp.Problem(cp.Maximize(worst_case_payoff(game, "row", mix)), strategy_constraints(game, "row", mix))
+    >>> print(f"{model.solve():.3f}")
+    0.500
     """
     reduced = reduce_game(_checked(game, player, mix))
     axis = axis_of(player)
-    opponent = reduced.sides[PLAYERS[1 - axis]].set
+    side = reduced.sides[PLAYERS[1 - axis]]
+    opponent, moves = side.set, _moves(game, PLAYERS[1 - axis], side, opponent_bounds)
+    if any(move.variables() for move in moves.values()):
+        raise InvalidGameError("opponent_bounds may hold Parameters, but with a Variable the model would not be convex")
     scaling = PayoffScaling.spanning(reduced.problem, reduced.levels)
     centre, unit, payoff = (
         scaling.centre,
@@ -67,6 +144,7 @@ def worst_case_payoff(game: Game, player: str, mix: Any) -> Any:
     if opponent.count:
         heads = cp.Variable(opponent.count, bounds=[np.where(opponent.equality, -np.inf, 0.0), np.inf])
         gains, penalty = gains + matrix.T @ heads, -constants @ heads
+        penalty -= sum(cp.sum(cp.multiply(move, heads[side.rows_of[k]])) for k, move in moves.items())
     for k, rank in enumerate(opponent.spread.ranks):
         if rank:
             tail = cp.Variable(rank)
@@ -81,6 +159,28 @@ def worst_case_payoff(game: Game, player: str, mix: Any) -> Any:
         excess = 0 if whole.caps is None else 2 * cp.sum(cp.pos(weights - whole.caps * heads[k]))
         penalty += 2 * np.abs(shifts).max() * (cp.abs(cp.sum(weights) - heads[k]) + excess)
     return centre * cp.sum(mix) + unit * (cp.max(gains) + penalty)
+
+
+def _moves(game: Game, player: str, side: ScaledSet, bounds: Mapping[str | int, Any] | None) -> dict[int, Any]:
+    """For each constraint with a new bound, how much that takes from the leads of its scaled rows."""
+    if not isinstance(bounds or {}, Mapping):
+        raise InvalidGameError(f"bounds must be a dict from a constraint's name to its bound, not {brief(bounds)}")
+    names, moves = [display_name(c, k) for k, c in enumerate(game.constraints(player))], {}
+    for key, given in (bounds or {}).items():
+        if len(found := [k for k, name in enumerate(names) if key in (k, name)]) != 1:
+            doubt = f"several constraints are named {key!r}; give a position" if found else ""
+            raise InvalidGameError(f"{player} player: {doubt or unknown('constraint', key, names)}")
+        rows = side.rows_of[k := found[0]]
+        with located(place_of(player, k, game.constraints(player)[k].name)):
+            bound = given if isinstance(given, cp.Expression) else cp.Constant(as_array(np.ravel(given), "bound", 1))
+            one_sense = len(set(np.sign(side.units[rows]))) == 1
+            if bound.shape != (len(rows),) and not (bound.size == 1 and one_sense):
+                raise InvalidGameError(
+                    f"its bound needs the shape {(len(rows),) if len(rows) > 1 else ()}, not {bound.shape}"
+                )
+        own = rows if len(rows) > 1 else rows[0]
+        moves[k] = cp.multiply((cp.sum(bound) if bound.size == 1 else bound) - side.bounds[own], 1 / side.units[own])
+    return moves
 
 
 def _spread(strategies: StructuredSet, k: int, mix: Any) -> Any:

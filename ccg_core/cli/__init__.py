@@ -3,7 +3,8 @@
 import click
 
 from ccg_core.cli.compare import compare
-from ccg_core.cli.files import convert, generate, schema, verify
+from ccg_core.cli.files import convert, schema, verify
+from ccg_core.cli.generate import generate
 from ccg_core.cli.inspect import inspect
 from ccg_core.cli.output import verbose
 from ccg_core.cli.plugins import plugins
@@ -11,10 +12,11 @@ from ccg_core.cli.secure import secure
 from ccg_core.cli.simulate import simulate
 from ccg_core.cli.solve import solve
 from ccg_core.cli.sweep import sweep
+from ccg_core.cli.table2 import table2
 
 
 @click.group(
-    commands=[solve, inspect, compare, sweep, simulate, secure, verify, convert, generate, plugins, schema],
+    commands=[solve, inspect, compare, sweep, simulate, secure, verify, convert, generate, table2, plugins, schema],
     context_settings={"help_option_names": ["-h", "--help"], "max_content_width": 110},
 )
 @click.version_option(package_name="chance-constrained-games")

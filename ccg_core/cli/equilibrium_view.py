@@ -96,7 +96,10 @@ def bounds_text(lower: float, upper: float, proof: Certificate) -> tuple[str, st
 
 def to_tolerance(number: float, proof: Certificate, extra_digits: int = 0, rounding: str = ROUND_HALF_EVEN) -> str:
     """The number to the digits that the tolerance vouches for."""
-    allowed = proof.tolerance * proof.scale
+    return to_within(number, proof.tolerance * proof.scale, extra_digits, rounding)
+
+
+def to_within(number: float, allowed: float, extra_digits: int = 0, rounding: str = ROUND_HALF_EVEN) -> str:
     if not allowed or not math.isfinite(allowed + number):
         return rounded_text(number, 15, rounding)
     place = max(math.floor(math.log10(allowed)) - 1 - extra_digits, Decimal(number).adjusted() - 14)

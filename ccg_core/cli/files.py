@@ -1,4 +1,4 @@
-"""The commands that work on files and run no solver: convert, generate, verify and schema."""
+"""The commands that work on files and run no solver: convert, verify and schema."""
 
 from __future__ import annotations
 
@@ -12,10 +12,8 @@ from ccg_core.cli import options
 from ccg_core.cli.equilibrium_view import show_bounds, show_caveats
 from ccg_core.cli.output import Output, reporting
 from ccg_core.formats.cbf import export_cbf
-from ccg_core.formats.documents.writing import document_of, with_lists
 from ccg_core.formats.game_files import save_game
 from ccg_core.studies import verification
-from ccg_core.studies.generation import KINDS, generate_game
 
 
 @click.command()
@@ -40,29 +38,7 @@ def convert(
         export_cbf(game, target, program)
     else:
         save_game(game, target)
-    return _wrote(out, target, as_json=as_json)
-
-
-@click.command()
-@click.argument("kind", type=click.Choice(KINDS))
-@click.argument("sizes", nargs=4, type=int, metavar="M N P Q")
-@reporting
-@click.option("--seed", type=int, default=0, show_default=True, help="The random seed.")
-@click.option("-o", "--output", metavar="FILE", help="Save the game here, not on standard output; .npz is quickest.")
-@options.as_json
-def generate(
-    out: Output, *, kind: str, sizes: tuple[int, int, int, int], seed: int, output: str | None, as_json: bool
-) -> int:
-    """Make a random M by N game with P row and Q column constraints.
-
-    "paper" follows the paper's recipe, in which no constraint binds. "binding" moves the bounds so that many do.
-    """
-    game = generate_game(kind, *sizes, seed=seed)
-    if output is None:
-        out.json(with_lists(document_of(game)))
-        return 0
-    save_game(game, output)
-    return _wrote(out, output, as_json=as_json)
+    return wrote(out, target, as_json=as_json)
 
 
 @click.command()
@@ -105,7 +81,7 @@ def schema(out: Output) -> int:
     return 0
 
 
-def _wrote(out: Output, path: str, *, as_json: bool) -> int:
+def wrote(out: Output, path: str, *, as_json: bool) -> int:
     if as_json:
         out.json({"written": path})
     else:

@@ -19,7 +19,7 @@ from ccg_core.interfaces.specs import split_outside_brackets
 from ccg_core.model.game import Game
 from ccg_core.reading.options import TableOptions
 from ccg_core.studies.batches import DEFAULT_WINDOW
-from ccg_core.studies.executors import dask_cluster, local_processes
+from ccg_core.studies.executors import LocalProcesses, dask_cluster
 
 Command: TypeAlias = Callable[..., Any]
 
@@ -83,7 +83,7 @@ def reading(command: Command) -> Command:
 
 
 def solving(
-    *, presolve: bool = True, explains: bool = True, time_limit: float | None = None
+    *, presolve: bool = True, explains: bool = True, one_tolerance: bool = True, time_limit: float | None = None
 ) -> Callable[[Command], Command]:
     """Adds the settings of a solve, and passes the command one object, `settings`, in their place."""
 
@@ -95,9 +95,10 @@ def solving(
             return command(*first, settings=settings, **arguments)
 
         option = functools.partial(click.option, show_default=True)
+        tolerance = option("--tolerance", type=float, default=DEFAULT_TOLERANCE, help="The relative gap allowed.")
         return _adding(
             wrapper,
-            option("--tolerance", type=float, default=DEFAULT_TOLERANCE, help="The relative gap allowed."),
+            *[tolerance] * one_tolerance,
             option("--max-iterations", type=int, metavar="N", help="For each call of a solver."),
             option("--time-limit", type=float, default=time_limit, metavar="SECONDS", help="For each solve."),
             option("--presolve/--no-presolve", default=presolve, help="Hide constraints that do not bind."),
@@ -107,11 +108,14 @@ def solving(
     return decorate
 
 
+jobs = click.option("--jobs", type=click.IntRange(1), default=1, metavar="N", help="Solve in N local processes.")
+
+
 def parallel(command: Command) -> Command:
     """Adds --jobs and --scheduler."""
     return _adding(
         command,
-        click.option("--jobs", type=click.IntRange(1), default=1, metavar="N", help="Solve in N local processes."),
+        jobs,
         click.option("--scheduler", metavar="ADDRESS", help="Solve on the workers of this Dask scheduler."),
     )
 
@@ -122,7 +126,7 @@ def executor_for(jobs: int, scheduler: str | None) -> tuple[AbstractContextManag
         raise InvalidGameError("choose either --jobs or --scheduler")
     if scheduler:
         return dask_cluster(scheduler), _DASK_WINDOW
-    return local_processes(jobs) if jobs > 1 else nullcontext(), max(DEFAULT_WINDOW, 2 * jobs)
+    return LocalProcesses(jobs) if jobs > 1 else nullcontext(), max(DEFAULT_WINDOW, 2 * jobs)
 
 
 def split_specs(texts: Iterable[str]) -> list[str]:

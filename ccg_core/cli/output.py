@@ -16,7 +16,7 @@ from typing import Any, TextIO, TypeVar
 
 import click
 
-from ccg_core.dispatch.logs import progress as progress_log
+from ccg_core.dispatch import logs
 from ccg_core.errors import GameError, InfeasibleGameError, InvalidGameError, NotCertifiedError
 from ccg_core.formats.disk import protecting_inputs
 from ccg_core.quiet import diverted
@@ -125,16 +125,21 @@ class _Progress(_Notes):
             super().emit(record)
 
 
+class _Notices(logging.Handler):
+    def emit(self, record: logging.LogRecord) -> None:
+        note(record.getMessage())
+
+
 @contextmanager
-def _showing_progress() -> Iterator[None]:
-    level, handler = progress_log.level, _Progress()
-    progress_log.addHandler(handler)
-    progress_log.setLevel(logging.INFO)
+def _showing(logger: logging.Logger, handler: logging.Handler) -> Iterator[None]:
+    level = logger.level
+    logger.addHandler(handler)
+    logger.setLevel(logging.INFO)
     try:
         yield
     finally:
-        progress_log.removeHandler(handler)
-        progress_log.setLevel(level)
+        logger.removeHandler(handler)
+        logger.setLevel(level)
 
 
 def _log_to_standard_error(context: click.Context, _option: click.Parameter, wanted: bool) -> None:
@@ -169,7 +174,13 @@ def reporting(command: Callable[..., int]) -> Callable[..., None]:
 
     @functools.wraps(command)
     def wrapper(**arguments: Any) -> None:
-        with _exclusive_stdout() as stream, warnings.catch_warnings(), protecting_inputs(), _showing_progress():
+        with (
+            _exclusive_stdout() as stream,
+            warnings.catch_warnings(),
+            protecting_inputs(),
+            _showing(logs.progress, _Progress()),
+            _showing(logs.notices, _Notices()),
+        ):
             warnings.showwarning = lambda message, *_, **__: note(f"Warning: {message}")
             out = Output(stream)
             try:

@@ -4,25 +4,22 @@ from __future__ import annotations
 
 from contextlib import closing
 from decimal import Decimal
-from pathlib import Path
 from typing import Any
 
 import click
 
-from ccg_core.cli import options
+from ccg_core.cli import options, plotting
 from ccg_core.cli.equilibrium_view import show_caveats, to_tolerance
-from ccg_core.cli.output import Output, exit_code, note, reporting
+from ccg_core.cli.output import Output, exit_code, reporting
 from ccg_core.dispatch.settings import Settings
-from ccg_core.errors import InvalidGameError, brief, located
-from ccg_core.extras import require
-from ccg_core.formats.disk import replacing
+from ccg_core.errors import InvalidGameError, brief
 from ccg_core.model.players import PLAYERS
-from ccg_core.results.sweep import Sweep, SweepPoint
+from ccg_core.results.outcome import SweepPoint
+from ccg_core.results.sweep import Sweep
 from ccg_core.studies.sweeping import SweepPlan
 
 _MAX_POINTS = 100_000
 _MOST_WEIGHTS_SHOWN = 6
-_PLOT_SUFFIXES = (".png", ".pdf", ".svg")
 
 
 @click.command()
@@ -39,7 +36,7 @@ _PLOT_SUFFIXES = (".png", ".pdf", ".svg")
     metavar="NAME",
     help="A law, or NAME:key=value,... Repeat it or list several with commas to see them side by side.",
 )
-@click.option("--plot", metavar="FILE", help="Draw the sweep in a .png, .pdf or .svg file.")
+@plotting.option("the sweep")
 @options.backend
 @options.solving()
 @options.as_json
@@ -66,10 +63,7 @@ def sweep(
 ) -> int:
     """Solve a game along a range of confidences or bounds."""
     options.one_format(as_json, as_csv)
-    if plot:
-        require("matplotlib", extra="plot")
-        if Path(plot).suffix.lower() not in _PLOT_SUFFIXES:
-            raise InvalidGameError(f"--plot: the name must end with one of {' '.join(_PLOT_SUFFIXES)}")
+    plotting.require_drawable(plot)
     levels = _levels(confidence, "--confidence"), _levels(bound, "--bound")
     plan = SweepPlan(load(game), *levels, player, constraint, options.split_specs(distributions))
     pool, window = options.executor_for(jobs, scheduler)
@@ -84,12 +78,7 @@ def sweep(
         out.json(result.to_dict())
     elif not as_csv:
         _show(out, result)
-    try:
-        if plot and points:
-            with located(plot), replacing(Path(plot)) as file:
-                result.plot().savefig(file, format=Path(plot).suffix[1:].lower(), dpi=200)
-    except InvalidGameError as error:  # the points are on standard output already
-        note(f"Error: {error}")
+    if plot and points and not plotting.saved(result.plot(), plot):
         return exit_code(["invalid"])
     return exit_code(point.status for point in points)
 

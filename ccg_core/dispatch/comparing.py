@@ -3,7 +3,7 @@
 from __future__ import annotations
 
 from collections import Counter
-from collections.abc import Iterable, Sequence
+from collections.abc import Iterable, Mapping
 from dataclasses import replace
 
 from ccg_core.dispatch.attempt import try_backend
@@ -15,9 +15,8 @@ from ccg_core.dispatch.solver import Solver
 from ccg_core.interfaces.backend import Backend
 from ccg_core.interfaces.registry import current_registry
 from ccg_core.model.game import Game, require_game
-from ccg_core.problems.solutions import Stop
 from ccg_core.reductions.to_saddle import reduce_game
-from ccg_core.results.comparison import Comparison
+from ccg_core.results.comparison import Comparison, false_claim
 from ccg_core.results.run import Run
 
 
@@ -41,23 +40,27 @@ def cross_check(
         return compare(require_game(game), chosen_backends(backends), settings, call)
 
 
-def chosen_backends(specs: Iterable[str | Backend] | None) -> list[Backend]:
-    """The backends named, or else all that are registered."""
+def chosen_backends(specs: Iterable[str | Backend] | None) -> dict[str, Backend]:
+    """The backends named, or else all that are registered, under labels that tell them apart."""
     if specs is None:
-        return sorted(current_registry().backends.values(), key=lambda backend: backend.name)
-    return [resolve_backend(spec) for spec in ([specs] if isinstance(specs, str | Backend) else specs)]
+        specs = sorted(current_registry().backends.values(), key=lambda backend: backend.name)
+    chosen: dict[str, Backend] = {}
+    seen: Counter[str] = Counter()
+    for backend in map(resolve_backend, [specs] if isinstance(specs, str | Backend) else specs):
+        seen[backend.label] += 1
+        chosen[backend.label + (f" #{seen[backend.label]}" if seen[backend.label] > 1 else "")] = backend
+    return chosen
 
 
-def compare(game: Game, backends: Sequence[Backend], settings: Settings, call: Call) -> Comparison:
-    """`cross_check` with a way to call backends that may outlive this game."""
+def compare(
+    game: Game, backends: Mapping[str, Backend], settings: Settings, call: Call, *, feasible: bool = False
+) -> Comparison:
+    """`cross_check` with a way to call backends that may outlive this game. It may be known to be `feasible`."""
     reduced = reduce_game(game)
     runs: list[Run] = []
     unavailable: dict[str, str] = {}
-    seen: Counter[str] = Counter()
     inhabited: set[int] = set()
-    for backend in backends:
-        seen[backend.label] += 1
-        label = backend.label + (f" #{seen[backend.label]}" if seen[backend.label] > 1 else "")
+    for label, backend in backends.items():
         if hint := why_unavailable(backend) or why_too_large(backend, reduced.problem):
             unavailable[label] = hint
             continue
@@ -67,16 +70,6 @@ def compare(game: Game, backends: Sequence[Backend], settings: Settings, call: C
             continue
         inhabited.update(axis for axis, found in enumerate(witnesses or ()) if found.point is not None)
         runs.append(replace(run, backend=label, version=version_of(backend)))
-    feasible = len(inhabited) == 2 or any(run.verdict == "solved" for run in runs)
-    faults = {run.backend: fault for run in runs if (fault := _false_claim(run, feasible=feasible))}
+    feasible = feasible or len(inhabited) == 2 or any(run.verdict == "solved" for run in runs)
+    faults = {run.backend: fault for run in runs if (fault := false_claim(run.record(), feasible=feasible))}
     return Comparison(tuple(runs), unavailable, faults)
-
-
-def _false_claim(run: Run, *, feasible: bool) -> str | None:
-    if run.claim == Stop.SOLVED and run.verdict == "failed":
-        return run.reason
-    if run.claim == Stop.SOLVED and run.verdict != "solved":
-        return f"claimed success but failed the certificate: {run.reason}"
-    if run.claim in (Stop.INFEASIBLE, Stop.UNBOUNDED) and feasible:
-        return "called a feasible game infeasible"
-    return None

@@ -3,20 +3,19 @@
 from __future__ import annotations
 
 import contextlib
+import importlib
 import os
-import pickle
-import queue
-import signal
-import subprocess
-import sys
 import tempfile
-import threading
 import time
 from contextlib import AbstractContextManager
 from dataclasses import replace
-from typing import IO, Any, Self
+from functools import partial
+from typing import IO, Self
+
+import numpy as np
 
 from ccg_core.dispatch.call import KEPT_OUTPUT, Call, Reply, call_backend
+from ccg_core.dispatch.child import Child, LostChildError, pickled
 from ccg_core.errors import describe
 from ccg_core.interfaces.backend import Backend
 from ccg_core.problems.solutions import Limits
@@ -26,8 +25,6 @@ from ccg_core.problems.structured import StructuredProblem
 _GRACE_SECONDS = 1.0
 _GRACE_SHARE = 0.1
 _START_SECONDS = 60.0
-# A fresh interpreter: forking is unsafe beside threads, and multiprocessing's spawn runs the user's script again.
-_BOOT = "import sys; sys.path[:] = sys.argv[1:]; from ccg_core.dispatch.worker import serve; serve()"
 
 
 def calls(*, isolate: bool) -> AbstractContextManager[Call]:
@@ -39,93 +36,69 @@ class Isolation:
     """Like `call_backend`. Each backend gets a child of its own, so none can spoil the next one's."""
 
     def __init__(self) -> None:
-        self._children: dict[int, tuple[Backend, _Child]] = {}
+        self._children: dict[int, tuple[Backend, Child, IO[bytes]]] = {}
 
     def __enter__(self) -> Self:
         return self
 
     def __exit__(self, *_: object) -> None:
-        while self._children:
-            self._children.popitem()[1][1].close()
+        for key in list(self._children):
+            self._close(key)
 
     def __call__(self, backend: Backend, problem: StructuredProblem, limits: Limits) -> Reply:
-        import cloudpickle  # unlike pickle, it can send a class that the user's script defines
-
         try:
-            request = cloudpickle.dumps((backend, problem, limits))
+            task = pickled(partial(_call_in_child, backend, problem, limits))
         except Exception as error:
             return Reply(fault=f"cannot be sent to a child process: {describe(error)}")
-        if id(backend) not in self._children:
-            self._children[id(backend)] = backend, _Child()
-        child = self._children[id(backend)][1]
-        reply = child.ask(request, limits.time_limit)
+        if fresh := id(backend) not in self._children:
+            log: IO[bytes] = tempfile.TemporaryFile()  # noqa: SIM115 - closed with the child
+            self._children[id(backend)] = backend, Child(log), log
+        _, child, log = self._children[id(backend)]
+        reply = _ask(child, task, limits.time_limit, backend.requires if fresh else None)
+        reply = replace(reply, output=(reply.output + _take_text(log))[-KEPT_OUTPUT:])
         if reply.fault:
-            del self._children[id(backend)]
-            child.close()
+            self._close(id(backend))
         return reply
 
+    def _close(self, key: int) -> None:
+        _, child, log = self._children.pop(key)
+        child.close()
+        log.close()
 
-class _Child:
-    def __init__(self) -> None:
-        self._output = tempfile.TemporaryFile()  # noqa: SIM115 - closed with the child
-        self._process = subprocess.Popen(
-            [sys.executable, "-c", _BOOT, *map(str, sys.path)],
-            stdin=subprocess.PIPE,
-            stdout=subprocess.PIPE,
-            stderr=self._output,
-            start_new_session=True,  # Ctrl-C reaches only the parent, and one kill reaches all descendants
-        )
-        self._messages: queue.SimpleQueue[Any] = queue.SimpleQueue()
-        self._reader = threading.Thread(target=self._read, args=(self._process.stdout,), daemon=True)
-        self._reader.start()
 
-    def ask(self, request: bytes, time_limit: float | None) -> Reply:
-        """The child signals when it has loaded the request, so that start-up does not count against the limit."""
-        assert self._process.stdin is not None
-        with contextlib.suppress(OSError):  # a dead child shows below
-            pickle.dump(request, self._process.stdin)
-            self._process.stdin.flush()
+def _ask(child: Child, task: bytes, time_limit: float | None, module: str | None) -> Reply:
+    """The solver's `module` is imported off the clock."""
+    started = time.perf_counter()
+    try:
+        if module:
+            child.start(pickled(partial(_try_import, module)), _START_SECONDS)
+            child.result(_START_SECONDS)
+        child.start(task, _START_SECONDS)
         started = time.perf_counter()
-        try:
-            message = self._messages.get(timeout=_START_SECONDS)
-            if message == "started":
-                started = time.perf_counter()
-                patience = None if time_limit is None else time_limit * (1 + _GRACE_SHARE) + _GRACE_SECONDS
-                message = self._messages.get(timeout=patience and min(patience, threading.TIMEOUT_MAX))
-            fault = "" if isinstance(message, Reply) else self._how_it_ended()
-        except queue.Empty:
-            fault = "hung past the time limit and was stopped"
-        reply = Reply(fault=fault, calls=1, solve_seconds=time.perf_counter() - started) if fault else message
-        return replace(reply, output=(reply.output + self._take_output())[-KEPT_OUTPUT:])
+        reply: Reply = child.result(None if time_limit is None else time_limit * (1 + _GRACE_SHARE) + _GRACE_SECONDS)
+        return reply
+    except TimeoutError:
+        fault = "hung past the time limit and was stopped"
+    except LostChildError as error:
+        fault = str(error)
+    except Exception as error:
+        fault = f"cannot be loaded in a child process: {describe(error)}"
+    return Reply(fault=fault, calls=1, solve_seconds=time.perf_counter() - started)
 
-    def close(self) -> None:
-        with contextlib.suppress(OSError):
-            if sys.platform == "win32":
-                self._process.kill()
-            else:
-                os.killpg(self._process.pid, signal.SIGKILL)
-        self._process.wait()
-        self._reader.join(timeout=1)
-        for stream in (self._process.stdin, self._output):
-            with contextlib.suppress(OSError):
-                stream.close()  # type: ignore[union-attr]
 
-    def _read(self, stream: IO[bytes]) -> None:
-        with stream, contextlib.suppress(Exception):
-            while True:
-                self._messages.put(pickle.load(stream))
-        self._messages.put(None)
+def _try_import(module: str) -> None:
+    with contextlib.suppress(Exception):  # it fails again in the call, which reports it
+        importlib.import_module(module)
 
-    def _how_it_ended(self) -> str:
-        try:
-            code = self._process.wait(timeout=_GRACE_SECONDS)
-        except subprocess.TimeoutExpired:
-            return "broke the link to its process"
-        return f"crashed with signal {-code} ({signal.strsignal(-code)})" if code < 0 else f"exited with code {code}"
 
-    def _take_output(self) -> str:
-        self._output.seek(max(0, self._output.seek(0, os.SEEK_END) - KEPT_OUTPUT))
-        text = self._output.read().decode(errors="replace")
-        self._output.seek(0)
-        self._output.truncate()
-        return text
+def _call_in_child(backend: Backend, problem: StructuredProblem, limits: Limits) -> Reply:
+    with np.errstate(all="ignore"):
+        return call_backend(backend, problem, limits)
+
+
+def _take_text(log: IO[bytes]) -> str:
+    log.seek(max(0, log.seek(0, os.SEEK_END) - KEPT_OUTPUT))
+    text = log.read().decode(errors="replace")
+    log.seek(0)
+    log.truncate()
+    return text

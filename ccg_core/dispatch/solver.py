@@ -26,13 +26,17 @@ _OUT_OF_TIME = Reply(stop=Stop.LIMIT, native_status="time limit")
 
 @dataclass
 class Solver:
-    """`spent` is the time that other backends have used. `replies` are kept without their candidates."""
+    """`spent` is the time that other backends have used. `replies` are kept without their candidates.
+
+    A conic backend gets the `program` "P" or "D", or by default the smaller one.
+    """
 
     backend: Backend
     settings: Settings
     call: Call = call_backend
     spent: float = 0.0
     max_calls: float = math.inf
+    program: str | None = None
     replies: list[Reply] = field(default_factory=list)
     link_seconds: float = 0.0  # starting a child and talking to it: not the backend's doing
     relaxations: dict[UncertaintySet, Relaxation] = field(default_factory=dict)
@@ -63,7 +67,8 @@ class Solver:
         if (left := self.seconds_left) is not None and (left := left - spent) <= 0:
             return _OUT_OF_TIME
         limits = Limits(tolerance=accuracy, max_iterations=self.settings.max_iterations, time_limit=left)
-        swapped = isinstance(self.backend, ConicBackend) and dual_is_smaller(problem)
+        dual = self.program == "D" if self.program else dual_is_smaller(problem)
+        swapped = dual and isinstance(self.backend, ConicBackend)
         problem, started = problem.swapped() if swapped else problem, time.perf_counter()
         reply = self.call(self.backend, problem, limits)
         self.link_seconds += time.perf_counter() - started - reply.seconds

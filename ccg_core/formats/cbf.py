@@ -1,47 +1,16 @@
-"""The conic problem of a game, as an object or in the Conic Benchmark Format."""
+"""The conic problem of a game in the Conic Benchmark Format."""
 
 from __future__ import annotations
 
 from collections.abc import Iterator
-from dataclasses import dataclass
 
 import numpy as np
 
-from ccg_core.errors import InvalidGameError, located, unknown
+from ccg_core.errors import located
+from ccg_core.formats.conic_form import ConicForm, conic_form
 from ccg_core.formats.disk import PathLike, as_path, replacing
 from ccg_core.linalg.arrays import Array
-from ccg_core.model.game import Game, require_game
-from ccg_core.problems.conic import ConicProblem
-from ccg_core.reductions.payoff_scale import PayoffScaling
-from ccg_core.reductions.relaxing import relaxed_problem, without_loss
-from ccg_core.reductions.to_conic import primal_program
-from ccg_core.reductions.to_saddle import reduce_game
-
-
-@dataclass(frozen=True, eq=False)
-class ConicForm:
-    """The game's value is offset + unit * (the optimum of `problem`).
-
-    The first variables are the column player's mix in (P), and the row player's in (D), where `unit` is negative.
-    """
-
-    problem: ConicProblem
-    offset: float
-    unit: float
-
-
-def conic_form(game: Game, program: str = "P") -> ConicForm:
-    """The paper's program "P" or "D", centred and scaled."""
-    if program not in ("P", "D"):
-        raise InvalidGameError(unknown("program", program, ("P", "D")))
-    reduced = reduce_game(require_game(game))
-    scaling = PayoffScaling.spanning(reduced.problem, reduced.levels, swapped=program == "D")
-    problem, total = scaling.apply(reduced.problem), 1
-    if problem.uncertain:
-        relaxed = relaxed_problem(problem, without_loss)
-        problem, total = relaxed.problem, relaxed.column.extension.stretch
-    unit = -scaling.unit if scaling.swapped else scaling.unit
-    return ConicForm(primal_program(problem, total).problem, scaling.centre, unit / total)
+from ccg_core.model.game import Game
 
 
 def export_cbf(game: Game, path: PathLike, program: str = "P") -> None:

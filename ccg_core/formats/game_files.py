@@ -30,7 +30,8 @@ _TEXT_SYNTAXES: dict[str, tuple[Callable[[str], Any], Callable[[Any], str]]] = {
     ".yml": (parse_yaml, format_yaml),
     ".toml": (parse_toml, format_toml),
 }
-_SUFFIXES = (*_TEXT_SYNTAXES, ".npz", ".nfg", *TABLE_SUFFIXES)
+_GAME_SUFFIXES = (*_TEXT_SYNTAXES, ".npz", ".nfg")
+_SUFFIXES = (*_GAME_SUFFIXES, *TABLE_SUFFIXES)
 _ADVICE = {
     ".mat": "read MATLAB data with scipy.io.loadmat, as docs/files.md shows",
     ".xls": "save the workbook as .xlsx or .csv",
@@ -103,6 +104,18 @@ def save_game(game: Game, path: PathLike, *, drop_constraints: bool = False) -> 
             raise InvalidGameError("a label is not valid Unicode; save the game as .json") from None
     if suffix == ".nfg":
         warn_of_labels_that_gambit_refuses(game)
+
+
+def games_in(folder: Path) -> list[Path]:
+    """A folder's game files, or if it has none its tables. Tables beside game files are taken to be their data."""
+    try:
+        files = sorted(file for file in folder.iterdir() if file.is_file() and not file.name.startswith((".", "~$")))
+    except OSError as error:
+        raise InvalidGameError(f"{folder}: cannot read it: {error.strerror or error}") from None
+    for suffixes in (_GAME_SUFFIXES, TABLE_SUFFIXES):
+        if found := [file for file in files if file.suffix.lower() in suffixes]:
+            return found
+    raise InvalidGameError(f"{folder}: the folder has no file whose name ends with one of {' '.join(_SUFFIXES)}")
 
 
 def _suffix(file: Path) -> str:

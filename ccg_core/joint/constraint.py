@@ -19,7 +19,15 @@ from ccg_core.linalg.arrays import Array, Indices
 from ccg_core.linalg.rounding import ROUNDING
 from ccg_core.linalg.variances import FactorVariance
 from ccg_core.model.constraints import ChanceConstraint, LinearConstraint
-from ccg_core.model.constraints.base import SENSES, Description, EntryReader, Form, MemberEntry, member_place
+from ccg_core.model.constraints.base import (
+    SENSES,
+    Constraint,
+    Description,
+    EntryReader,
+    Form,
+    MemberEntry,
+    member_place,
+)
 from ccg_core.model.constraints.drawing import Draws
 from ccg_core.model.constraints.parts import Cone, sign_of_sense
 from ccg_core.model.game import Game
@@ -79,7 +87,9 @@ class JointConstraint(BudgetedConstraint):
         """A copy with another joint confidence, or with another law for all its members."""
         self._require_valid()
         if bound is not None:
-            raise InvalidGameError("a joint constraint has no bound of its own to change")
+            raise InvalidGameError(
+                "a joint constraint has no bound of its own, and its members' bounds cannot be swept"
+            )
         members = [
             member.replace(distribution=distribution) if isinstance(member, ChanceConstraint) else member
             for member in self.constraints
@@ -112,8 +122,8 @@ class JointConstraint(BudgetedConstraint):
     def _row_names(self, actions: Labels) -> Labels:
         return tuple(member.name or f"member {i + 1}" for i, member in enumerate(self.constraints))
 
-    def _reordered(self, order: Indices, labels: Labels) -> Self:
-        other = self._copy(_labels=labels, _unlabelled=())
+    def _reordered(self, order: Indices, labels: Labels | None) -> Self:
+        other = self._copy(_labels=labels, _unlabelled=(), _size=len(order))
         other._set_members([member._reordered(order, labels) for member in self.constraints], self.confidence)
         return other
 
@@ -128,6 +138,9 @@ class JointConstraint(BudgetedConstraint):
 
     def _at_confidence(self, level: float) -> Self:
         return self.replace(confidence=level)
+
+    def _promises(self) -> Mapping[str, Constraint]:
+        return {name: own for name, own in zip(self._row_names(()), self.constraints, strict=True) if own._confidence}
 
     def _draw(self, law: Law | None, mix: Array, draws: int, rng: np.random.Generator) -> Draws:
         """Independent members are drawn in turn, each only where the earlier ones held."""

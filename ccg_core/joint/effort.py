@@ -37,6 +37,11 @@ class Effort:
         """What ended the work, in words."""
         if faults := [f"{s.backend.label} {r.fault}" for s in self.solvers for r in s.replies[-1:] if r.fault]:
             return f"a fault ({'; '.join(faults)})"
+        most = self.solvers[0].settings.max_iterations
+        if most and any(
+            reply.stop == Stop.LIMIT and reply.iterations >= most for s in self.solvers for reply in s.replies
+        ):
+            return f"the limit of {most:,} iteration{'s' * (most > 1)} for each solve"
         if self.used < 1 and not self._ran_out:
             return "the solver's accuracy"
         if self._seconds:

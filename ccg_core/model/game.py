@@ -10,12 +10,13 @@ import numpy as np
 from numpy.typing import ArrayLike
 
 from ccg_core.errors import InvalidGameError, brief, located
-from ccg_core.linalg.arrays import Array, Sparse, frozen
+from ccg_core.linalg.arrays import Array, Indices, Sparse, frozen
 from ccg_core.model.constraints import Constraint, place_of
 from ccg_core.model.constraints.base import OwnMethod
 from ccg_core.model.fitting import fitted_constraints
 from ccg_core.model.immutable import Immutable
 from ccg_core.model.players import PLAYERS, Pair, axis_of
+from ccg_core.reading.choices import chosen_actions
 from ccg_core.reading.labels import Labels, action_names, as_labels, names
 from ccg_core.reading.payoffs import is_matrix, read_payoff, require_opposite
 from ccg_core.reading.values import as_number, as_text
@@ -122,6 +123,46 @@ class Game(Immutable):
         chance = [(p, i) for p in PLAYERS for i, c in enumerate(self.constraints(p)) if c._confidence]
         return self._changed(chance, confidence=as_number(confidence, "confidence"))
 
+    def restrict(self, rows: Any = None, columns: Any = None) -> Game:
+        """Return the game in which the players may use only these actions.
+
+        Every constraint is cut to match, so a mix is feasible in the smaller game exactly if it is feasible in this
+        one with zeros for the other actions.
+
+        Parameters
+        ----------
+        rows, columns : list, mask or slice, optional
+            A list holds labels or positions from 0, and gives the new order. By default all actions are kept.
+
+        Returns
+        -------
+        Game
+
+        Raises
+        ------
+        InvalidGameError
+            If a choice is not valid, or drops an action that has a positive lower bound.
+
+        Examples
+        --------
+        >>> game = Game([[1, 2, 3], [4, 5, 6]], column_actions=["a", "b", "c"])
+        >>> game.restrict([1], ["c", "a"]).payoff
+        array([[6., 4.]])
+        """
+        changes: dict[str, Any] = {}
+        kept = []
+        for player, choice in zip(PLAYERS, (rows, columns), strict=True):
+            actions, constraints = self.actions(player), []
+            with located(f"{player}s"):
+                kept.append(chosen := chosen_actions(choice, actions, labelled=bool(self._labels[player])))
+            labels = tuple(actions[i] for i in chosen) if self._labels[player] else None
+            for i, constraint in enumerate(self.constraints(player)):
+                with located(place_of(player, i, constraint.name)):
+                    constraint._require_droppable(chosen, actions)
+                    constraints.append(constraint if choice is None else _cut(constraint._unplaced(), chosen, labels))
+            changes |= {f"{player}_actions": labels, f"{player}_constraints": constraints}
+        return self.replace(payoff=self._payoff[kept[0]][:, kept[1]], **changes)
+
     def _changed(self, targets: Iterable[tuple[str, int]], **changes: Any) -> Game:
         """A copy with `replace(**changes)` applied to the constraint at each (player, index)."""
         sides: dict[str, list[Constraint]] = {player: list(self.constraints(player)) for player in PLAYERS}
@@ -134,6 +175,10 @@ class Game(Immutable):
         named = f" {self.name!r}" if self.name else ""
         counts = f"{len(self.row_constraints)} row and {len(self.column_constraints)} column constraints"
         return f"<Game{named}: {self.shape[0]} by {self.shape[1]}, {counts}>"
+
+
+def _cut(constraint: Constraint, kept: Indices, labels: Labels | None) -> Constraint:
+    return constraint._reordered(kept, labels if constraint._labels else None)
 
 
 def require_game(game: object) -> Game:

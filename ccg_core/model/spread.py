@@ -97,8 +97,8 @@ class Spread:
         return form + rank * self.variance.read_as_singular
 
     def reordered(self, order: Indices) -> Spread:
-        """The same spread with its actions in another order."""
-        if is_identity(order):
+        """The same spread with its actions in another order, or with only some of them."""
+        if len(order) == self.root.size and is_identity(order):
             return self
         if self.deviations is not None:
             correlation = None if self.correlation is None else self.correlation[order][:, order]

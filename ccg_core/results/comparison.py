@@ -2,15 +2,16 @@
 
 from __future__ import annotations
 
-from collections.abc import Mapping
+from collections.abc import Mapping, Sequence
 from dataclasses import dataclass
 from typing import Any
 
 import numpy as np
 
 from ccg_core.certificate.record import Certificate, caveats_text, interval_text, proves_bounds
-from ccg_core.results.run import Run
-from ccg_core.results.tabular import Tabular
+from ccg_core.problems.solutions import Stop
+from ccg_core.results.run import PROVEN, Run
+from ccg_core.results.tabular import Tabular, finite_or_none
 
 _SAME_STRATEGY = 1e-3
 
@@ -29,12 +30,7 @@ class Comparison(Tabular):
     @property
     def agree(self) -> bool:
         """At least two runs prove the same thing, and no backend claims anything false."""
-        proofs = [run for run in self.runs if run.conclusive]
-        if len(proofs) < 2 or self.at_fault or len({run.verdict for run in proofs}) > 1:
-            return False
-        # Bounds with caveats may miss the value by a sliver of the tolerance.
-        bounds = [run.certificate for run in proofs if run.certificate]
-        return all(a.lower <= b.upper + a.tolerance * a.scale for a in bounds for b in bounds)
+        return in_agreement(self.records())
 
     @property
     def interval(self) -> tuple[float, float] | None:
@@ -63,7 +59,15 @@ class Comparison(Tabular):
 
     def records(self) -> list[dict[str, Any]]:
         """A row for each run."""
-        return [{**run.record(), "at_fault": run.backend in self.at_fault} for run in self.runs]
+        return [
+            {
+                **run.record(),
+                "at_fault": run.backend in self.at_fault,
+                "calls": run.calls,
+                "allowed_gap": run.certificate and finite_or_none(run.certificate.tolerance * run.certificate.scale),
+            }
+            for run in self.runs
+        ]
 
     def to_dict(self) -> dict[str, Any]:
         """Plain data, fit for JSON: what `ccg compare --json` prints."""
@@ -80,3 +84,24 @@ class Comparison(Tabular):
     def __repr__(self) -> str:
         proven = f", value in {interval_text(*self.interval)}{caveats_text(self.caveats[:2])}" if self.interval else ""
         return f"<Comparison of {len(self.runs)} runs: {'agreement' if self.agree else 'no agreement'}{proven}>"
+
+
+def in_agreement(records: Sequence[Mapping[str, Any]]) -> bool:
+    """`Comparison.agree`, from the records of runs on one game."""
+    proofs = [record for record in records if record["verdict"] in PROVEN]
+    if len(proofs) < 2 or any(record["at_fault"] for record in records) or len({p["verdict"] for p in proofs}) > 1:
+        return False
+    # Bounds with caveats may miss the value by a sliver of the tolerance.
+    solved = [proof for proof in proofs if proof["verdict"] == "solved"]
+    return all(a["lower"] <= b["upper"] + a["allowed_gap"] for a in solved for b in solved)
+
+
+def false_claim(record: Mapping[str, Any], *, feasible: bool) -> str | None:
+    """What the backend of a run claimed falsely, if anything."""
+    if record["claim"] == Stop.SOLVED and record["verdict"] == "failed":
+        return str(record["reason"])
+    if record["claim"] == Stop.SOLVED and record["verdict"] != "solved":
+        return f"claimed success but failed the certificate: {record['reason']}"
+    if record["claim"] in (Stop.INFEASIBLE, Stop.UNBOUNDED) and feasible:
+        return "called a feasible game infeasible"
+    return None

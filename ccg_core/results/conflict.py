@@ -66,8 +66,6 @@ class Conflict:
             if not self.confidence_settled:
                 return f"{text} One exists at the common confidence {level}, and perhaps at a higher one."
             return f"{text} The highest common confidence at which one exists is about {level}."
-        return (
-            f"{text} There is no confidence that all of the player's laws allow at which one exists."
-            if self.never_feasible
-            else text
-        )
+        if self.never_feasible:
+            return f"{text} There is no confidence that all of the player's laws allow at which one exists."
+        return f"{text} No lower confidence was found at which one exists."

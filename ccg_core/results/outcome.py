@@ -57,3 +57,15 @@ class Outcome:
             data["attempts"] = [run.to_dict() for run in self.error.attempts]
             data["bracket"] = self.error.bracket and self.error.bracket.to_dict()
         return data
+
+
+@dataclass(frozen=True, eq=False, kw_only=True)
+class SweepPoint(Outcome):
+    """The outcome at one `level` of the parameter, under one `distribution` (None for the game's own)."""
+
+    level: float
+    distribution: str | None = None
+
+    @property
+    def _has_caveats(self) -> bool:
+        return bool(self.equilibrium and self.equilibrium.certificate.caveats)

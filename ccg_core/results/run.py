@@ -11,6 +11,7 @@ from ccg_core.results.equilibrium import Equilibrium
 from ccg_core.results.tabular import finite_or_none
 
 Verdict: TypeAlias = Literal["solved", "infeasible", "not-certified", "failed", "unavailable"]
+PROVEN = ("solved", "infeasible")
 
 
 @dataclass(frozen=True, kw_only=True, eq=False)
@@ -43,7 +44,7 @@ class Run:
     @property
     def conclusive(self) -> bool:
         """Whether the run proved something."""
-        return self.verdict in ("solved", "infeasible")
+        return self.verdict in PROVEN
 
     def record(self) -> dict[str, Any]:
         """One flat row of a table."""
@@ -64,7 +65,6 @@ class Run:
             "version": self.version,
             "reason": self.reason,
             "caveats": " ".join(proven.get("caveats", ())),
-            "calls": self.calls,
         }
 
     def to_dict(self) -> dict[str, Any]:
@@ -74,4 +74,5 @@ class Run:
             "infeasible_players": list(self.infeasible_players),
             "equilibrium": self.equilibrium.to_dict() if self.equilibrium else None,
             "output": self.output,
+            "calls": self.calls,
         }

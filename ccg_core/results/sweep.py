@@ -5,17 +5,11 @@ from __future__ import annotations
 from dataclasses import dataclass
 from typing import Any
 
+from ccg_core.model.players import Pair
 from ccg_core.reading.labels import Labels
-from ccg_core.results.outcome import Outcome
+from ccg_core.results.outcome import SweepPoint
+from ccg_core.results.plots.sweep import draw_sweep
 from ccg_core.results.tabular import Tabular
-
-
-@dataclass(frozen=True, eq=False, kw_only=True)
-class SweepPoint(Outcome):
-    """The outcome at one `level` of the parameter, under one `distribution` (None for the game's own)."""
-
-    level: float
-    distribution: str | None = None
 
 
 @dataclass(frozen=True, eq=False, repr=False)
@@ -27,6 +21,8 @@ class Sweep(Tabular):
     points: tuple[SweepPoint, ...]
     row_actions: Labels
     column_actions: Labels
+    row_name: str | None = None
+    column_name: str | None = None
 
     def records(self) -> list[dict[str, Any]]:
         """A row for each point, with a column for each action's weight."""
@@ -47,17 +43,15 @@ class Sweep(Tabular):
 
     def plot(self) -> Any:
         """A matplotlib Figure of the value and both strategies against the parameter."""
-        from ccg_core.results.sweep_plot import draw
-
-        return draw(self)
-
-    def _levels_with_caveats(self) -> list[float]:
-        return [point.level for point in self.points if point.equilibrium and point.equilibrium.certificate.caveats]
+        titles = Pair(self.row_name or "Row strategy", self.column_name or "Column strategy")
+        return draw_sweep(
+            self.points, self.parameter, self.subject, titles, Pair(self.row_actions, self.column_actions)
+        )
 
     def _place(self, point: SweepPoint) -> dict[str, Any]:
         return {self.parameter: point.level} | ({"distribution": point.distribution} if point.distribution else {})
 
     def __repr__(self) -> str:
-        doubts = f", {count} with caveats" if (count := len(self._levels_with_caveats())) else ""
+        doubts = f", {count} with caveats" if (count := sum(point._has_caveats for point in self.points)) else ""
         points = f"{len(self.points)} point{'s' * (len(self.points) != 1)}"
         return f"<Sweep of the {self.parameter} of {self.subject}: {points}{doubts}>"

@@ -52,6 +52,13 @@ def printable(text: str) -> str:
     return _UNPRINTABLE.sub(lambda match: match[0].encode("unicode_escape").decode(), text)
 
 
+def shortened(text: str, longest: int) -> str:
+    """Printable, and cut in the middle, since long labels often differ only at their ends."""
+    text = printable(text)
+    tail = (longest - 1) // 3
+    return text if len(text) <= longest else f"{text[: longest - 1 - tail]}…{text[len(text) - tail :]}"
+
+
 def inert(text: str) -> str:
     """The text in a form that no spreadsheet takes for a formula."""
     text = printable(text)

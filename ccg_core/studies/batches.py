@@ -3,9 +3,8 @@
 from __future__ import annotations
 
 import os
-from collections import deque
 from collections.abc import Callable, Generator, Iterable
-from concurrent.futures import Executor, Future
+from concurrent.futures import Executor
 from contextlib import nullcontext
 from functools import partial
 
@@ -19,6 +18,7 @@ from ccg_core.interfaces.backend import Backend
 from ccg_core.interfaces.registry import Registry, activated_registry
 from ccg_core.model.game import Game, require_game
 from ccg_core.results.outcome import Outcome
+from ccg_core.studies.executors import in_order
 
 DEFAULT_WINDOW = 16
 
@@ -41,7 +41,7 @@ def solve_many(
     time, and a game whose worker is lost is solved again on this machine.
     """
     settings = Settings(tolerance, max_iterations, time_limit, presolve, explain)
-    return stream_outcomes((partial(_as_game, item) for item in games), backend, settings, executor, window)
+    return stream_outcomes((partial(as_game, item) for item in games), backend, settings, executor, window)
 
 
 def stream_outcomes(
@@ -55,56 +55,32 @@ def stream_outcomes(
 ) -> Generator[Outcome, None, None]:
     """`solve_many` for functions that each give a game. The arguments are checked before the stream starts."""
     chosen = backend if backend == "auto" else named_backend(backend)
-    task = partial(_solve_task, backend=chosen, settings=settings, registry=activated_registry(), isolate=isolate)
-    return _stream(sources, task, executor, checked_count(window, "window") if executor else 1)
+    solve = partial(_solve_task, backend=chosen, settings=settings, registry=activated_registry(), isolate=isolate)
+    tasks = (partial(solve, loaded(source)) for source in sources)
+    return in_order(tasks, executor, checked_count(window, "window") if executor else 1)
 
 
-def _stream(
-    sources: Iterable[Callable[[], Game]], task: Callable[..., Outcome], executor: Executor | None, window: int
-) -> Generator[Outcome, None, None]:
-    pending: deque[tuple[Game | None, Future[Outcome]]] = deque()
-
-    def start(source: Callable[[], Game]) -> tuple[Game | None, Future[Outcome]]:
-        done: Future[Outcome] = Future()
-        try:
-            game = source()
-        except InvalidGameError as error:
-            done.set_result(Outcome(error=error.with_traceback(None)))
-            return None, done
-        if executor is None:
-            done.set_result(task(game))
-            return None, done
-        try:
-            return game, executor.submit(task, game)
-        except Exception as error:  # a pool that has lost a worker takes no more work
-            done.set_exception(error)
-            return game, done
-
-    def finish() -> Outcome:
-        game, future = pending.popleft()
-        try:
-            return future.result()
-        except Exception:
-            return task(game, isolate=True)  # isolated, in case it was this game that killed the worker
-
+def loaded(source: Callable[[], Game]) -> Game | InvalidGameError:
+    """The game, or why there is none."""
     try:
-        for source in sources:
-            pending.append(start(source))
-            if len(pending) >= window:
-                yield finish()
-        while pending:
-            yield finish()
-    finally:
-        for _, future in pending:
-            future.cancel()
+        return source()
+    except InvalidGameError as error:
+        return error.with_traceback(None)
 
 
-def _as_game(item: Game | PathLike) -> Game:
+def as_game(item: Game | PathLike) -> Game:
     return load_game(item) if isinstance(item, str | os.PathLike) else require_game(item)
 
 
 def _solve_task(
-    game: Game, *, backend: str | Backend, settings: Settings, registry: Registry | None, isolate: bool
+    game: Game | InvalidGameError,
+    *,
+    backend: str | Backend,
+    settings: Settings,
+    registry: Registry | None,
+    isolate: bool,
 ) -> Outcome:
+    if isinstance(game, InvalidGameError):
+        return Outcome(error=game)
     with registry.activate() if registry else nullcontext():
         return outcome_of(game, backend, settings, isolate=isolate)

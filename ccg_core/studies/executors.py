@@ -1,48 +1,133 @@
-"""The executors that the command line offers."""
+"""The executors that the package offers, and a stream of results from any executor."""
 
 from __future__ import annotations
 
-import multiprocessing
-import signal
-from collections.abc import Iterator
-from concurrent.futures import Executor, ProcessPoolExecutor
-from contextlib import contextmanager
+import threading
+from collections import deque
+from collections.abc import Callable, Generator, Iterable, Iterator
+from concurrent.futures import Executor, Future, ThreadPoolExecutor
+from contextlib import contextmanager, suppress
+from functools import partial
+from typing import Any, TypeVar
 
-from threadpoolctl import threadpool_limits
-
-from ccg_core.dispatch.worker import die_with_parent
+from ccg_core.dispatch.child import Child, LostChildError, pickled
+from ccg_core.dispatch.logs import notices
 from ccg_core.errors import InvalidGameError
 from ccg_core.extras import require
 
+_T = TypeVar("_T")
 _CONNECT_SECONDS = 10
+_POLL_SECONDS = 0.2
+_ONE_THREAD = dict.fromkeys(
+    ("OMP_NUM_THREADS", "OPENBLAS_NUM_THREADS", "MKL_NUM_THREADS", "VECLIB_MAXIMUM_THREADS"), "1"
+)
 
 
-@contextmanager
-def local_processes(jobs: int) -> Iterator[Executor]:
-    """Worker processes with one BLAS thread each. Leaving the block stops them at once, finished or not."""
-    others = set(multiprocessing.active_children())
-    pool = ProcessPoolExecutor(jobs, multiprocessing.get_context("spawn"), initializer=_prepare_worker)
+def in_order(tasks: Iterable[Callable[..., _T]], executor: Executor | None, window: int) -> Generator[_T, None, None]:
+    """Each task's result, with at most `window` of them under way.
+
+    A task that fails on the executor is run here with `isolate=True`, in case it was this task that killed a worker.
+    """
+    if executor is None:
+        yield from (task() for task in tasks)
+        return
+    pending: deque[tuple[Callable[..., _T], Future[_T] | None]] = deque()
+
+    def finish() -> _T:
+        task, future = pending[0]
+        with suppress(Exception):
+            if future:
+                return _awaited(future)
+        return task(isolate=True)
+
     try:
-        yield pool
+        for task in tasks:
+            try:
+                pending.append((task, executor.submit(task)))
+            except Exception:  # a pool that has lost a worker may take no more work
+                pending.append((task, None))
+            if len(pending) >= window:
+                yield finish()
+                pending.popleft()
+        while pending:
+            yield finish()
+            pending.popleft()
     finally:
-        for process in set(multiprocessing.active_children()) - others:
-            process.kill()
-        pool.shutdown(cancel_futures=True)
+        for _, future in pending:
+            if future:
+                future.cancel()
+
+
+def _awaited(future: Future[_T]) -> _T:
+    """On Windows, Ctrl-C does not break a wait that has no timeout."""
+    while not future.done():
+        with suppress(TimeoutError):
+            future.exception(_POLL_SECONDS)
+    return future.result()
+
+
+class LocalProcesses(ThreadPoolExecutor):
+    """Worker processes with one BLAS thread each. Shutting down stops them at once, finished or not.
+
+    Unlike a ProcessPoolExecutor, it does not run the user's script again, and it replaces a worker that dies.
+    """
+
+    def __init__(self, jobs: int) -> None:
+        super().__init__(jobs)
+        self._children: dict[int, Child] = {}
+        self._lock = threading.Lock()
+        self._stopped = False
+
+    def submit(self, fn: Callable[..., _T], /, *args: Any, **kwargs: Any) -> Future[_T]:
+        return super().submit(self._run, pickled(partial(fn, *args, **kwargs)))
+
+    def shutdown(self, wait: bool = True, *, cancel_futures: bool = True) -> None:
+        with self._lock:
+            self._stopped = True
+            while self._children:
+                self._children.popitem()[1].close()
+        super().shutdown(wait, cancel_futures=cancel_futures)
+
+    def _run(self, task: bytes) -> Any:
+        thread = threading.get_ident()
+        with self._lock:
+            if self._stopped:
+                raise LostChildError("was stopped")
+            child = self._children[thread] = self._children.get(thread) or Child(environment=_ONE_THREAD)
+        try:
+            child.start(task)
+            return child.result()
+        except LostChildError:
+            with self._lock:
+                if self._children.pop(thread, None):
+                    child.close()
+            raise
 
 
 @contextmanager
 def dask_cluster(address: str) -> Iterator[Executor]:
-    """The workers of a running Dask scheduler."""
+    """The workers of a running Dask scheduler. Whenever it has none, a notice says so."""
     distributed = require("distributed", extra="dask")
     try:
         client = distributed.Client(address, timeout=_CONNECT_SECONDS, set_as_default=False)
     except (OSError, ValueError) as error:
         raise InvalidGameError(f"cannot reach a Dask scheduler at {address!r}: {error}") from None
+    finished = threading.Event()
     with client:
-        yield client.get_executor(pure=False)
+        threading.Thread(target=_watch_workers, args=(client, address, finished), daemon=True).start()
+        try:
+            yield client.get_executor(pure=False)
+        finally:
+            finished.set()
 
 
-def _prepare_worker() -> None:
-    die_with_parent()
-    signal.signal(signal.SIGINT, signal.SIG_IGN)  # the parent handles Ctrl-C
-    threadpool_limits(1)
+def _watch_workers(client: Any, address: str, finished: threading.Event) -> None:
+    waiting = False
+    while not finished.is_set():
+        try:
+            was_waiting, waiting = waiting, not client.nthreads()
+        except Exception:  # the client is closing, or its scheduler is gone
+            return
+        if waiting and not was_waiting:
+            notices.info("Waiting for workers: the scheduler at %s has none. Ctrl-C stops the wait.", address)
+        finished.wait(5 * _POLL_SECONDS)

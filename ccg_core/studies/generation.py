@@ -1,6 +1,10 @@
-"""Seeded random games after the paper's section 5."""
+"""Seeded random games: those of the paper's section 5, and a suite for ranking solvers."""
 
 from __future__ import annotations
+
+from collections.abc import Callable, Iterator
+from functools import partial
+from itertools import cycle
 
 import numpy as np
 
@@ -9,8 +13,10 @@ from ccg_core.errors import InvalidGameError, unknown
 from ccg_core.linalg.arrays import Array
 from ccg_core.model.constraints import ChanceConstraint
 from ccg_core.model.game import Game
+from ccg_core.studies import families
 
 KINDS = ("paper", "binding")
+SUITE_SIZE, SUITE_ACTIONS = 52, 100
 _BINDING_SLACK = 0.05  # in standard deviations, at the uniform mix
 
 
@@ -49,6 +55,48 @@ def generate_game(
         [draw(f"D{k + 1}", n, (1, n), "<=", (6 * n, 7 * n)) for k in range(q)],
         name=f"{kind} ({m}, {n}, {p}, {q}), seed {seed}",
     )
+
+
+def generate_suite(count: int = SUITE_SIZE, *, largest: int = SUITE_ACTIONS, seed: int = 0) -> Iterator[Game]:
+    """Yield seeded games of 26 families in turn, for ranking solvers.
+
+    The families are the paper's two recipes, 21 with the structure of real problems, and three with an empty set.
+
+    Parameters
+    ----------
+    count : int
+        The number of games. The default gives two of each family.
+    largest : int
+        The most actions that a player has, from 45 up. No game has more than 300.
+    seed : int
+        The same seed gives the same games.
+
+    Returns
+    -------
+    iterator of Game
+        Each is named after its family and its own seed.
+
+    Raises
+    ------
+    InvalidGameError
+        If an argument is not a whole number in its range.
+
+    Examples
+    --------
+    >>> [game.name for game in generate_suite(3)]
+    ['paper-0', 'binding-1', 'factor-model-2']
+    """
+    count, largest = checked_count(count, "count"), checked_count(largest, "largest", 45)
+    first = 1_000_000 * checked_count(seed, "seed", 0)
+    every: dict[str, Callable[[int, int], Game]] = {kind: partial(_paper_family, kind) for kind in KINDS}
+    every |= {family.__name__.replace("_", "-"): family for family in families.FAMILIES + families.EMPTY}
+    turns = zip(range(first, first + count), cycle(every))
+    return (every[name](own_seed, largest).replace(name=f"{name}-{own_seed}") for own_seed, name in turns)
+
+
+def _paper_family(kind: str, seed: int, largest: int) -> Game:
+    m, n = np.random.default_rng(seed).integers(20, min(largest, 150), 2, endpoint=True).tolist()
+    return generate_game(kind, m, n, m // 5, n // 5, seed=seed)
 
 
 def _covariance(size: int, rng: np.random.Generator) -> Array:

@@ -91,11 +91,13 @@ def simulate(
     for player, given in zip(PLAYERS, pair, strict=True):
         mix = mix_of(game, player, given)
         for i, constraint in enumerate(game.constraints(player)):
-            with located(place_of(player, i, constraint.name)):
-                drawn = constraint._draw(distribution, mix, draws, rng)
-            if drawn and constraint._confidence is not None:
-                place = player, display_name(constraint, i), drawn.source, constraint._confidence
-                rows.append(_frequency(place, drawn, draws))
+            name = display_name(constraint, i)
+            promises = {name: constraint} | {f"{name}: {part}": own for part, own in constraint._promises().items()}
+            for title, promise in promises.items():
+                with located(place_of(player, i, constraint.name)):
+                    drawn = promise._draw(distribution, mix, draws, rng)
+                if drawn and promise._confidence is not None:
+                    rows.append(_frequency((player, title, drawn.source, promise._confidence), drawn, draws))
     return Simulation(
         tuple(rows), draws, seed, strategies.certificate.caveats if isinstance(strategies, Equilibrium) else ()
     )

@@ -19,7 +19,8 @@ from ccg_core.model.game import Game, require_game
 from ccg_core.model.players import PLAYERS
 from ccg_core.model.safety import Law
 from ccg_core.reading.values import as_array
-from ccg_core.results.sweep import Sweep, SweepPoint
+from ccg_core.results.outcome import SweepPoint
+from ccg_core.results.sweep import Sweep
 from ccg_core.studies.batches import DEFAULT_WINDOW, stream_outcomes
 
 
@@ -87,7 +88,7 @@ class SweepPlan:
                 if player
                 else "all constraints"
             )
-        self._empty = Sweep(parameter, subject, (), game.actions("row"), game.actions("column"))
+        self._empty = Sweep(parameter, subject, (), game.actions("row"), game.actions("column"), *game._names)
 
     def __len__(self) -> int:
         return len(self._points)
@@ -113,6 +114,9 @@ def _targets(game: Game, parameter: str, player: str | None, name: str | None) -
     players = PLAYERS if player is None else (player,)
     names = {(p, i): display_name(c, i) for p in players for i, c in enumerate(game.constraints(p))}
     if name is not None and name not in names.values():
+        for (p, i), whole in names.items():
+            if name in (game.constraints(p)[i]._row_names(game.actions(p)) or ()):
+                raise InvalidGameError(f"{name!r} is a part of {whole!r}, and only a whole constraint can be swept")
         raise InvalidGameError(unknown("constraint", name, set(names.values())))
     targets = [
         (p, i)

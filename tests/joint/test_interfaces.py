@@ -167,3 +167,24 @@ def test_a_long_run_shows_progress_and_stops_at_ctrl_c(tmp_path):
         assert " solves" in child.stderr.readline()
         child.send_signal(signal.SIGINT)
         assert (child.communicate(timeout=60)[1].endswith("Interrupted.\n"), child.returncode) == (True, 130)
+
+
+def test_a_members_own_promise_is_simulated_too():
+    game = Game([[1], [0]], [joint([member([0, 9], confidence=0.999, name="water")], confidence=0.9, name="all")])
+    drawn = ccg_core.simulate(game, ccg_core.solve(game), distribution="student-t:df=3")
+    assert [(row.name, row.kept) for row in drawn.constraints] == [("all", True), ("all: water", False)]
+
+
+def test_the_limit_that_ended_the_search_is_the_one_named():
+    with pytest.raises(ccg_core.NotCertifiedError, match="the limit of 1 iteration for each solve"):
+        ccg_core.solve(saved_game(), max_iterations=1, time_limit=1)
+
+
+def test_a_member_cannot_be_swept_or_of_another_kind(tmp_path):
+    with pytest.raises(InvalidGameError, match="'water' is a part of 'all'"):
+        ccg_core.sweep(saved_game(), bound=[1], constraint="water")
+    document = json.loads((DATA / "version2/joint.json").read_text())
+    document["row"]["constraints"][0]["constraints"][0]["kind"] = "cvar"
+    (tmp_path / "game.json").write_text(json.dumps(document))
+    with pytest.raises(InvalidGameError, match=r"member 1.*put the kind 'cvar' beside it"):
+        ccg_core.load_game(tmp_path / "game.json")

@@ -21,8 +21,8 @@ from ccg_core import (
 from ccg_core.certificate.judge import judge
 from ccg_core.plugins import Candidate
 from ccg_core.reductions.to_saddle import reduce_game
+from ccg_core.studies import families
 
-import families
 import oracle
 from edge_games import make_edge_case
 from soak import soak
@@ -216,7 +216,7 @@ def test_extreme_units_are_proven_too(unit):
 @pytest.mark.parametrize("room", [1e-5, 1e-9])
 @pytest.mark.parametrize("seed", [1, 6, 11])
 def test_saddle_certifies_nearly_empty_sets(seed, room):
-    assert solve(families.nearly_empty(seed, room), "saddle").certificate.caveats == ()
+    assert solve(families.nearly_empty(seed, room=room), "saddle").certificate.caveats == ()
 
 
 @pytest.mark.parametrize("name", ["saddle", "clarabel"])

@@ -20,8 +20,8 @@ from ccg_core import (
     solve,
     sweep,
 )
+from ccg_core.studies import families
 
-import families
 from support import PAYOFF, ccg, chance, strict_json
 
 DOUBTFUL = Game(PAYOFF, [LinearConstraint(coefficients=[0.1 + 0.2, 1], sense="<=", bound=0.3, name="cap")])

@@ -15,8 +15,8 @@ from ccg_core import (
     solve,
     verify,
 )
+from ccg_core.studies import families
 
-import families
 from support import DATA, PAYOFF, chance
 
 SAVED = sorted(path.name.removesuffix(".game.json") for path in (DATA / "version1/results").glob("*.game.json"))

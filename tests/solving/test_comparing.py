@@ -4,7 +4,6 @@ import pytest
 from ccg_backends import Scs
 from ccg_backends.ipopt.smoothing import SmoothedProblem
 from ccg_core import NotCertifiedError, conic_form, cross_check, generate_game, solve
-from ccg_core.results.comparison_summary import summarise
 
 
 @pytest.mark.parametrize(("confidence", "value"), [(0.6, 1), (0.7, 1.2134397035), (0.8, 1.5512133337)])
@@ -35,14 +34,11 @@ def test_strategies_that_differ_are_no_disagreement(paper):
     assert (report.agree, report.differing_strategies) == (True, ("row",))
 
 
-def test_configurations_of_one_backend_and_their_summary(paper):
+def test_configurations_of_one_backend(paper):
     report = cross_check(paper, ["clarabel", "clarabel", "clarabel:max_iter=2", Scs(eps_abs=0.1, eps_rel=0.1)])
     assert [run.backend for run in report.runs][:3] == ["clarabel", "clarabel #2", "clarabel:max_iter=2"]
     assert [run.claim for run in report.runs] == ["solved", "solved", "limit", "solved"]
     assert list(report.at_fault) == ["scs:eps_abs=0.1,eps_rel=0.1"]
-    summary = summarise([report, report])
-    assert [row["share_certified"] for row in summary] == [1, 1, 0, 0]
-    assert summary[0]["shifted_geometric_mean_seconds"] == pytest.approx(report.runs[0].seconds)
 
 
 @pytest.mark.parametrize("limit", [{"max_iterations": 2}, {"time_limit": 1e-6}])

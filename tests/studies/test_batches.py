@@ -1,17 +1,20 @@
 import itertools
-import multiprocessing
+import signal
+import subprocess
+import sys
 from concurrent.futures import ThreadPoolExecutor
 
 import numpy as np
+import psutil
 import pytest
 from distributed import LocalCluster
 from threadpoolctl import threadpool_info
 
 from ccg_core import Game, solve_many
 from ccg_core.plugins import Distribution, Registry
-from ccg_core.studies.executors import dask_cluster, local_processes
+from ccg_core.studies.executors import LocalProcesses, dask_cluster
 
-from support import PAPER, PAYOFF, chance, python, strict_json
+from support import PAPER, PAYOFF, chance, hear_ctrl_c, python, strict_json
 from support.faults import Faulty
 
 SIZES = range(2, 14)
@@ -54,13 +57,13 @@ def test_a_private_registry_follows_the_games_to_other_threads():
 
 
 def test_local_processes_use_one_blas_thread_and_survive_a_killed_worker(tmp_path):
-    before = multiprocessing.active_children()
-    with local_processes(2) as pool:
+    before = psutil.Process().children()
+    with LocalProcesses(2) as pool:
         assert {entry["num_threads"] for entry in pool.submit(threadpool_info).result()} == {1}
         values = [outcome.value for outcome in solve_many(identities(), killer(tmp_path), executor=pool, window=4)]
     assert (tmp_path / "died").exists()
     assert values == pytest.approx([1 / n for n in SIZES], abs=1e-6)
-    assert multiprocessing.active_children() == before
+    assert psutil.Process().children() == before
 
 
 def test_dask_with_a_plugin_law_and_a_worker_killed_midway(cluster, tmp_path):
@@ -87,3 +90,12 @@ def test_the_command_line_runs_on_workers(cluster, where):
         [1, 1.2134397, 1.5512133, None]
     )
     assert (result.stderr, result.returncode) == ("", 0)
+
+
+def test_a_cluster_with_no_workers_is_named_and_the_wait_can_be_interrupted():
+    with LocalCluster(n_workers=0, host="127.0.0.1", dashboard_address=None) as empty:
+        command = [sys.executable, "-m", "ccg_core", "solve", PAPER, "--scheduler", empty.scheduler_address]
+        with subprocess.Popen(command, stderr=subprocess.PIPE, text=True, preexec_fn=hear_ctrl_c) as child:
+            assert child.stderr.readline().startswith("Waiting for workers")
+            child.send_signal(signal.SIGINT)
+            assert (child.communicate(timeout=60)[1], child.returncode) == ("Interrupted.\n", 130)

@@ -59,4 +59,4 @@ def test_the_plot_marks_the_infeasible_region_and_keeps_labels_as_text():
     value, row, _ = figure.axes
     assert value.lines[0].get_ydata()[:2] == pytest.approx([13 / 11, -1], abs=1e-5)
     assert [(patch.get_x(), patch.get_width()) for patch in value.patches] == [(1.5, 1.5)]
-    assert [text.get_text() for text in row.get_legend().get_texts()] == [r"$\frac$", "_b"]
+    assert [text.get_text() for text in row.get_legend().get_texts()] == [r"\$\frac\$", "_b"]

@@ -90,6 +90,8 @@ def _constraint(entry: Any, reader: MatrixReader, actions: _Actions, *, nested: 
     kind = keys.get("kind", "linear" if "coefficients" in keys else "chance")
     if not isinstance(kind, str) or kind not in kinds:
         raise InvalidGameError(current_registry()._unknown("kind", kind, kinds))
+    if nested and kind not in ("chance", "linear"):
+        raise InvalidGameError(f"a member must be a chance or a linear constraint; put the kind {kind!r} beside it")
     if "kind" not in keys:
         plain = kinds["linear"]._forms.keys() | kinds["chance"]._forms.keys()
         for other, of_other in kinds.items():

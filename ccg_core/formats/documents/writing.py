@@ -2,12 +2,16 @@
 
 from __future__ import annotations
 
+import hashlib
+import json
+import secrets
 from typing import Any
 
 import numpy as np
 
-from ccg_core.errors import located
+from ccg_core.errors import InvalidGameError, located
 from ccg_core.formats.documents.matrices import matrix_document
+from ccg_core.linalg.arrays import Array
 from ccg_core.model.constraints import place_of
 from ccg_core.model.game import Game
 from ccg_core.model.players import PLAYERS
@@ -41,6 +45,18 @@ def with_lists(value: Any) -> Any:
     if isinstance(value, list):
         return [with_lists(item) for item in value]
     return value.tolist() if isinstance(value, np.ndarray) else value
+
+
+def digest_of(game: Game) -> str:
+    """Equal for games that are saved alike. A game that cannot be saved is like no other."""
+
+    def short(array: Array) -> list[Any]:
+        return [array.shape, array.dtype.str, hashlib.sha256(array.tobytes()).hexdigest()]
+
+    try:
+        return hashlib.sha256(json.dumps(document_of(game), default=short).encode()).hexdigest()
+    except InvalidGameError:
+        return secrets.token_hex()
 
 
 def _present(mapping: dict[str, Any]) -> dict[str, Any]:

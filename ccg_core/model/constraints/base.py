@@ -98,8 +98,8 @@ class Constraint(Immutable, Kind):
         """What it demands of a mix of `size` actions."""
 
     @abstractmethod
-    def _reordered(self, order: Indices, labels: Labels) -> Self:
-        """A copy with its actions in another order."""
+    def _reordered(self, order: Indices, labels: Labels | None) -> Self:
+        """A copy with these of its actions, in this order. The others have the weight 0."""
 
     @abstractmethod
     def _describe(self, actions: Labels) -> Description: ...
@@ -123,6 +123,9 @@ class Constraint(Immutable, Kind):
     def _row_names(self, actions: Labels) -> Labels | None:
         """What results call its rows; None if it is reported as one whole."""
         return None
+
+    def _require_droppable(self, kept: Indices, actions: Labels) -> None:
+        """That `_reordered` can state what it demands of a mix of only these actions."""
 
     @property
     def _premise(self) -> str | None:
@@ -154,6 +157,10 @@ class Constraint(Immutable, Kind):
     def _tightening(self, mix: Array) -> float | None:
         """The rise of its bound that would have the effect of a unit rise in its confidence."""
         return None
+
+    def _promises(self) -> Mapping[str, Constraint]:
+        """Those of its members that have a confidence of their own, by name."""
+        return {}
 
     def _draw(self, law: Law | None, mix: Array, draws: int, rng: np.random.Generator) -> Draws | None:
         return None

@@ -74,9 +74,14 @@ class ActionBounds(Constraint):
     def _row_names(self, actions: Labels) -> Labels:
         return tuple(f"{key} bound on {action}" for key in self._given for action in actions)
 
-    def _reordered(self, order: Indices, labels: Labels) -> Self:
+    def _reordered(self, order: Indices, labels: Labels | None) -> Self:
         moved = {key: frozen(limit[order]) for key, limit in self._given.items() if isinstance(limit, np.ndarray)}
-        return self._copy(**moved, _labels=labels, _unlabelled=())
+        return self._copy(**moved, _labels=labels if moved else None, _unlabelled=(), _size=self._size and len(order))
+
+    def _require_droppable(self, kept: Indices, actions: Labels) -> None:
+        lower, upper = (np.broadcast_to(self._given.get(key, 0.0), len(actions)) for key in _SIDES)
+        for i in np.setdiff1d(np.flatnonzero((lower > 0) | (upper < 0)), kept).tolist():
+            raise InvalidGameError(f"its bounds do not allow the weight 0 for {actions[i]!r}, so keep that action")
 
     def _describe(self, actions: Labels) -> Description:
         limits, details = [], []

@@ -65,8 +65,12 @@ class ConstraintByMoments(ConstraintUnderLaw):
         elif moments.bound_covariance is not None:
             raise InvalidGameError("bound_covariance needs `bound_variance` beside it")
         self._set_spread(moments.spread, moments.bound_covariance)
-        dimension = len(self.mean) + (self.bound_variance is not None)
-        self._set_law(given["distribution"], given["confidence"], dimension, moments.spread.key, for_cvar=for_cvar)
+        law, key = given["distribution"], moments.spread.key
+        self._set_law(law, given["confidence"], self._dimension, key, for_cvar=for_cvar)
+
+    @property
+    def _dimension(self) -> int:
+        return len(self.mean) + (self.bound_variance is not None)
 
     def _set_spread(self, spread: Spread, bound_covariance: Array | None) -> None:
         variance: Variance = spread.variance
@@ -173,11 +177,13 @@ class ConstraintByMoments(ConstraintUnderLaw):
     def _cones(self) -> Sequence[Cone]:
         return [Cone(self.mean, self.sense, self.bound, self.safety_factor, self._variance)]
 
-    def _reordered(self, order: Indices, labels: Labels) -> Self:
-        self._game_orders.add(labels)
+    def _reordered(self, order: Indices, labels: Labels | None) -> Self:
+        orders = {labels} if labels else set()
+        if len(order) == self._size:
+            self._game_orders.update(orders)
         samples = None if self.samples is None else frozen(self.samples[:, order])
         other = self._copy(mean=frozen(self.mean[order]), samples=samples)
-        other._set(_labels=labels, _unlabelled=(), _game_orders={labels})
+        other._set(_labels=labels, _unlabelled=(), _game_orders=orders, _size=len(order))
         covariance = None if self.bound_covariance is None else frozen(self.bound_covariance[order])
         other._set_spread(self._spread.reordered(order), covariance)
         return other
@@ -221,4 +227,4 @@ class ConstraintByMoments(ConstraintUnderLaw):
             matrix = {spread.key: spread.given}
         else:
             matrix = {"deviations": spread.deviations, "correlation": spread.correlation}
-        return {**self._law_keys(), "mean": self.mean, **matrix, **random_bound, "samples": self.samples}
+        return {**self._law_keys(self._dimension), "mean": self.mean, **matrix, **random_bound, "samples": self.samples}

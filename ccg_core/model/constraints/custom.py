@@ -24,6 +24,7 @@ from ccg_core.reading.values import as_array, as_number
 from ccg_core.uncertainty.oracle import OracleSet
 
 _RESERVED = {"kind", "name", "sense", "bound", "per_action", "matrices", "parameters"}
+_PROBES, _SAME_COST = 5, 1e-7
 
 
 class CustomConstraint(Constraint):
@@ -162,14 +163,24 @@ class CustomConstraint(Constraint):
     def _probability(self, mix: Array, leads: Array, deviations: Array) -> None:
         return None
 
-    def _reordered(self, order: Indices, labels: Labels) -> Self:
+    def _reordered(self, order: Indices, labels: Labels | None) -> Self:
         moved = {key: frozen(getattr(self, key).take(order, -1)) for key in self.per_action}
         moved |= {key: frozen(getattr(self, key)[np.ix_(order, order)]) for key in self.matrices}
         other = object.__new__(type(self))  # not a copy, since a subclass may have cached something in the old order
         other._set(**{key: getattr(self, key) for key in self._keys} | moved)
-        other._set(_size=self._size, _labels=labels, _labelled_part=self._labelled_part)
+        other._set(_size=len(order), _labels=labels, _labelled_part=self._labelled_part)
         other._ask_oracle()
         return other
+
+    def _require_droppable(self, kept: Indices, actions: Labels) -> None:
+        """A kind may use the number of actions, or the data of those that have no weight."""
+        part = self._reordered(kept, None)
+        for mix in np.random.default_rng(0).dirichlet(np.full(len(kept), 0.5), _PROBES):
+            whole = np.zeros(len(actions))
+            whole[kept] = mix
+            before, after = self._worst_costs(whole)[kept], part._worst_costs(mix)
+            if abs((before - after) @ mix) > _SAME_COST * (np.abs(before) @ mix):
+                raise InvalidGameError(f"{self._subject} means something else once its data are cut to fewer actions")
 
     def _describe(self, actions: Labels) -> Description:
         limit, arrays = f"{SENSES[self.sense]} {self.bound:.10g}", (*self.per_action, *self.matrices)

@@ -174,8 +174,8 @@ class _OnScenarios(CVaRConstraint):
     def _rows(self, size: int) -> Sequence[Cone]:
         return [Cone(self._mean, self.sense, self.bound, 1.0, self._tail)]
 
-    def _reordered(self, order: Indices, labels: Labels) -> Self:
-        other = self._copy(scenarios=frozen(self.scenarios.take(order, 1)), _labels=labels)
+    def _reordered(self, order: Indices, labels: Labels | None) -> Self:
+        other = self._copy(scenarios=frozen(self.scenarios.take(order, 1)), _labels=labels, _size=len(order))
         other._set_confidence(self.confidence)
         return other
 

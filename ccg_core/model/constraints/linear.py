@@ -61,8 +61,8 @@ class LinearConstraint(Constraint):
     def _rows(self, size: int) -> Sequence[LinearRows]:
         return [LinearRows(self._row, self.sense, np.array([self.bound]))]
 
-    def _reordered(self, order: Indices, labels: Labels) -> Self:
-        return self._copy(_row=frozen(self.coefficients[order][None]), _labels=labels)
+    def _reordered(self, order: Indices, labels: Labels | None) -> Self:
+        return self._copy(_row=frozen(self.coefficients[order][None]), _labels=labels, _size=len(order))
 
     def _describe(self, actions: Labels) -> Description:
         statement = f"the mix's total is {SENSES[self.sense]} {self.bound:.10g}."

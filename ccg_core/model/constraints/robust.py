@@ -100,9 +100,10 @@ class RobustChanceConstraint(ConstraintUnderLaw):
     def _row_names(self, actions: Labels) -> Labels:
         return tuple(f"mean {i + 1}, matrix {j + 1}" for i in range(len(self.means)) for j in range(len(self._spreads)))
 
-    def _reordered(self, order: Indices, labels: Labels) -> Self:
+    def _reordered(self, order: Indices, labels: Labels | None) -> Self:
         spreads = tuple(spread.reordered(order) for spread in self._spreads)
-        return self._copy(means=frozen(self.means[:, order]), _spreads=spreads, _labels=labels, _unlabelled=())
+        means = frozen(self.means[:, order])
+        return self._copy(means=means, _spreads=spreads, _labels=labels, _unlabelled=(), _size=len(order))
 
     def _describe(self, actions: Labels) -> Description:
         widest = np.max([spread.root.norms for spread in self._spreads], axis=0)
@@ -130,4 +131,9 @@ class RobustChanceConstraint(ConstraintUnderLaw):
 
     def _entry(self) -> tuple[dict[str, Any], int]:
         matrices = [spread.given for spread in self._spreads]
-        return {"kind": self.kind, **self._law_keys(), "means": self.means, f"{self._matrix_key}s": matrices}, 2
+        return {
+            "kind": self.kind,
+            **self._law_keys(self.means.shape[1]),
+            "means": self.means,
+            f"{self._matrix_key}s": matrices,
+        }, 2

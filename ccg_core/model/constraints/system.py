@@ -82,8 +82,10 @@ class LinearSystem(Constraint):
     def _row_names(self, actions: Labels) -> Labels:
         return self.row_names or tuple(f"row {k + 1}" for k in range(len(self.bounds)))
 
-    def _reordered(self, order: Indices, labels: Labels) -> Self:
-        return self._copy(matrix=frozen(self.matrix[:, order]), _labels=labels)
+    def _reordered(self, order: Indices, labels: Labels | None) -> Self:
+        matrix = self.matrix[:, order]
+        matrix = frozen(matrix) if isinstance(matrix, np.ndarray) else as_sparse(matrix, "matrix")
+        return self._copy(matrix=matrix, _labels=labels, _size=len(order))
 
     def _describe(self, actions: Labels) -> Description:
         statement = f"each of {len(self.bounds):,} totals of the mix is {SENSES[self.sense]} its bound."

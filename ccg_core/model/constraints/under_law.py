@@ -2,6 +2,8 @@
 
 from __future__ import annotations
 
+import dataclasses
+import math
 from abc import abstractmethod
 from collections.abc import Sequence
 from typing import Any, Self
@@ -111,8 +113,15 @@ class ConstraintUnderLaw(Constraint):
         limit = f"{SENSES[self.sense]} {self.bound:.10g}"
         return f"the mix's random total is {limit}, with probability {self.confidence:.15g} or more"
 
-    def _law_keys(self) -> dict[str, Any]:
-        """The start of its entry in a game file."""
+    def _law_keys(self, dimension: int) -> dict[str, Any]:
+        """The start of its entry in a game file, which will give the law this dimension."""
+        if dimension != self._safety.dimension:
+            own = self._safety.changed(self.confidence or 0.9)
+            if not math.isclose(own.factor, dataclasses.replace(own, dimension=dimension).factor, rel_tol=1e-14):
+                raise InvalidGameError(
+                    f"its law {self.distribution.name!r} depends on the number of actions before the game was "
+                    "restricted, which a file cannot hold; save the whole game"
+                )
         law = law_document(self.distribution, self._safety.confidence, self._safety.dimension)
         return {"sense": self.sense, "bound": self.bound, "confidence": self.confidence, "distribution": law}
 

@@ -1,0 +1,40 @@
+"""What all the pictures share."""
+
+from __future__ import annotations
+
+from typing import Any
+
+from ccg_core.extras import require
+from ccg_core.results.tabular import shortened
+
+# Okabe and Ito's colours, which stay apart under colour blindness; markers keep them apart in grey.
+COLOURS = ("#0072B2", "#D55E00", "#009E73", "#CC79A7", "#E69F00", "#56B4E9", "#000000")
+MARKERS = "os^Dv<>"
+_LONGEST_LABEL = 32
+
+
+def new_figure(width: float, height: float) -> Any:
+    """In inches. It is unknown to pyplot, whose global state stays untouched."""
+    require("matplotlib", extra="plot")
+    from ccg_core.results.plots.figure import Figure
+
+    return Figure((width, height), layout="constrained")
+
+
+def tidy(axes: Any, grid: str = "both") -> None:
+    axes.spines[["top", "right"]].set_visible(False)
+    axes.grid(axis=grid, color="0.92", linewidth=0.6)
+    axes.set_axisbelow(True)
+
+
+def legend(axes: Any, entries: list[tuple[Any, str]], title: str | None = None) -> None:
+    """To the right of the axes, where it hides nothing."""
+    if entries:
+        handles, labels = zip(*entries, strict=True)
+        place = {"loc": "upper left", "bbox_to_anchor": (1.01, 1), "alignment": "left"}
+        axes.legend(handles, labels, title=title, frameon=False, fontsize="small", title_fontsize="small", **place)
+
+
+def plain(label: str, longest: int = _LONGEST_LABEL) -> str:
+    """The user's text, short enough, and with no dollar sign that would start a formula."""
+    return shortened(label, longest).replace("$", r"\$")
