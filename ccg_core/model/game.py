@@ -9,7 +9,7 @@ from typing import Any
 import numpy as np
 from numpy.typing import ArrayLike
 
-from ccg_core.errors import InvalidGameError, brief, located
+from ccg_core.errors import InvalidGameError, brief, current_place, located, warn
 from ccg_core.linalg.arrays import Array, Indices, Sparse, frozen
 from ccg_core.model.constraints import Constraint, place_of
 from ccg_core.model.constraints.base import OwnMethod
@@ -121,7 +121,10 @@ class Game(Immutable):
     def with_confidence(self, confidence: float) -> Game:
         """A copy in which every chance constraint has this confidence."""
         chance = [(p, i) for p in PLAYERS for i, c in enumerate(self.constraints(p)) if c._confidence]
-        return self._changed(chance, confidence=as_number(confidence, "confidence"))
+        level = as_number(confidence, "confidence")
+        if not chance:
+            warn(f"{current_place()}the confidence {level:g} has no effect, since the game has no chance constraints")
+        return self._changed(chance, confidence=level)
 
     def restrict(self, rows: Any = None, columns: Any = None) -> Game:
         """Return the game in which the players may use only these actions.
