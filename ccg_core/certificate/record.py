@@ -17,12 +17,42 @@ UNCHECKED_BOUNDS = (
 
 @dataclass(frozen=True, repr=False)
 class Certificate:
-    """The value lies between `lower` and `upper`, provided that the strategies are `feasible`.
+    """Proven bounds on a game's value, computed without trusting the solver.
 
-    That holds in exact arithmetic on the game's own numbers, unless `caveats` says what had to be assumed.
-    `violation` is the worst constraint violation, relative to that constraint's terms; it must be at the level
-    of rounding. `gap` is upper - lower and may be `tolerance * scale`, where `scale` is the size of the payoff
-    differences that matter near the value.
+    The value lies between `lower` and `upper`, provided that the strategies are `feasible`. That holds in exact
+    arithmetic on the game's own numbers, unless `caveats` says what had to be assumed. An `Equilibrium` holds a
+    certificate, and `verify` computes one again. It can be pickled.
+
+    Attributes
+    ----------
+    lower, upper : float
+        The bounds on the value.
+    gap : float
+        The distance `upper - lower`. In a certified answer it is at most `tolerance * scale`.
+    violation : float
+        The worst violation of a constraint, relative to the size of that constraint's terms. The strategies count as
+        feasible only if it is at the level of rounding.
+    scale : float
+        The size of the payoff differences that matter near the value. It follows a change of units, and ignores a
+        shift of all payoffs.
+    tolerance : float
+        The largest gap that is allowed, as a share of `scale`.
+    caveats : tuple of str
+        Sentences that say what had to be assumed, as when a strategy set has no interior. Usually there are none.
+    feasible : bool
+        Whether both strategies meet their constraints, so that the bounds are proven.
+    certified : bool
+        Whether the bounds are proven and close enough.
+    shortcoming : str
+        Why the answer is not certified. It is empty if the answer is.
+
+    Examples
+    --------
+    The value of this game is 13/11.
+
+    >>> proof = solve(Game([[5, -1], [-2, 3]])).certificate
+    >>> proof.lower <= 13 / 11 <= proof.upper, proof.certified, proof.caveats
+    (True, True, ())
     """
 
     lower: float
@@ -51,7 +81,19 @@ class Certificate:
         return "" if self.certified else f"the gap is {self.gap:.2g} where {self.tolerance * self.scale:.2g} is allowed"
 
     def to_dict(self) -> dict[str, Any]:
-        """Plain data, fit for JSON."""
+        """Return the certificate as plain data, fit for JSON.
+
+        Returns
+        -------
+        dict
+            It has the keys `lower`, `upper`, `gap`, `violation`, `scale`, `tolerance` and `caveats`.
+
+        Examples
+        --------
+        >>> data = solve(Game([[1, 0], [0, 1]])).certificate.to_dict()
+        >>> round(data["lower"], 4), data["caveats"]
+        (0.5, [])
+        """
         return {**vars(self), "caveats": list(self.caveats)}
 
     def __repr__(self) -> str:

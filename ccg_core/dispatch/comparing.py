@@ -30,10 +30,46 @@ def cross_check(
     presolve: bool = False,
     isolate: bool = False,
 ) -> Comparison:
-    """Run each backend, by default every available one, and judge the runs by their certificates.
+    """Run several backends on one game, and judge the runs by their certificates.
 
-    The arguments are those of `solve`, but `time_limit` holds for each backend, and `presolve` is off so that
-    every solver meets the full problem. With `isolate`, a backend that hangs or crashes costs only its own run.
+    A backend that fails, or finds the game infeasible, raises no error: its run records what happened.
+
+    Parameters
+    ----------
+    game : Game
+        It may not have joint constraints.
+    backends : iterable of str or Backend, optional
+        Each is a name, `"name:option=value,..."` or an instance. By default, all that are available are run.
+    tolerance : float
+        As in `solve`.
+    max_iterations : int, optional
+        The limit for each call of a solver.
+    time_limit : float, optional
+        The limit in seconds for each backend.
+    presolve : bool
+        As in `solve`, but off by default, so that every solver meets the full problem.
+    isolate : bool
+        Whether to run each backend in a child process. One that crashes, or hangs past `time_limit`, then costs only
+        its own run.
+
+    Returns
+    -------
+    Comparison
+        It has a run for each backend, and says whether they agree. A backend that is not installed, or would not fit
+        in the memory, is listed in its `unavailable`.
+
+    Raises
+    ------
+    InvalidGameError
+        If an argument or a backend's option is not valid, or the game has a joint constraint.
+    BackendUnavailableError
+        If a backend's name is unknown.
+
+    Examples
+    --------
+    >>> comparison = cross_check(Game([[5, -1], [-2, 3]]), ["saddle", "clarabel"])
+    >>> comparison.agree, [(run.backend, run.verdict) for run in comparison.runs]
+    (True, [('saddle', 'solved'), ('clarabel', 'solved')])
     """
     settings = Settings(tolerance, max_iterations, time_limit, presolve)
     with calls(isolate=isolate) as call:

@@ -36,15 +36,56 @@ def solve(
     isolate: bool = False,
     explain: bool = True,
 ) -> Equilibrium:
-    """Find a saddle point and prove it.
+    """Find a saddle point of a game, and prove it.
 
-    `backend` is "auto", a name, "name:option=value,..." or an instance. "auto" falls back from one backend to
-    the next; a named one is never swapped. `tolerance` bounds the gap relative to the payoffs that matter.
-    `max_iterations` holds for each call of a solver, and `time_limit`, in seconds, for all of them together.
-    `presolve` hides constraints that do not bind from the solver. `isolate` runs it in a child process.
-    With `explain=False` an empty set is proven, but its conflict and highest confidence are not looked for.
+    No solver's status is trusted. The strategies are checked against the game's own numbers, and come with proven
+    bounds on the value. If there is no such answer, an error says why.
 
-    Raises InfeasibleGameError, NotCertifiedError, BackendUnavailableError or InvalidGameError.
+    Parameters
+    ----------
+    game : Game
+    backend : str or Backend
+        The solver, as "auto", a name, `"name:option=value,..."` or an instance. "auto" falls back from one backend to
+        the next. A named one is never swapped for another.
+    tolerance : float
+        The largest gap between the bounds, relative to the payoff differences that matter, which are the certificate's
+        `scale`. It must lie between 0 and 1, and is 1e-6 by default.
+    max_iterations : int, optional
+        The limit for each call of a solver.
+    time_limit : float, optional
+        The limit in seconds for all calls of solvers together. A solver checks it between iterations.
+    presolve : bool
+        Whether to hide constraints that do not bind from the solver. The proof is still about the whole game.
+    isolate : bool
+        Whether to run the solver in a child process. A crash then cannot end this process, and a solver that hangs
+        past `time_limit` is stopped.
+    explain : bool
+        Whether to look for the conflicting constraints and the highest feasible confidence if a strategy set is empty.
+        The set is proven empty either way.
+
+    Returns
+    -------
+    Equilibrium
+        The value, both strategies, the certificate and a report on each constraint. It is always certified.
+
+    Raises
+    ------
+    InfeasibleGameError
+        If a player's strategy set is proven empty.
+    NotCertifiedError
+        If no answer passed the certificate. With joint constraints, the game may have no saddle point.
+    BackendUnavailableError
+        If the backend is unknown or not installed.
+    InvalidGameError
+        If an argument or a backend's option is not valid, or the game is too large for the memory.
+
+    Examples
+    --------
+    The value of this game is 13/11, and the row player's mix is (5/11, 6/11).
+
+    >>> eq = solve(Game([[5, -1], [-2, 3]]))
+    >>> round(eq.value, 4), eq.row_strategy.round(4).tolist()
+    (1.1818, [0.4545, 0.5455])
     """
     settings = Settings(tolerance, max_iterations, time_limit, presolve, explain)
     return solve_game(require_game(game), backend, settings, isolate=isolate)

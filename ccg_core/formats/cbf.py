@@ -14,7 +14,32 @@ from ccg_core.model.game import Game
 
 
 def export_cbf(game: Game, path: PathLike, program: str = "P") -> None:
-    """Write (P) or (D) so that its optimum is the game's value, in the user's units."""
+    """Write a game's cone program to a file in the Conic Benchmark Format (CBF).
+
+    The optimum of the program in the file is the game's value, in the units of the payoff.
+
+    Parameters
+    ----------
+    game : Game
+    path : str or path
+        The file to write. One that exists is replaced atomically.
+    program : {"P", "D"}
+        (P) is a minimisation that finds the column player's mix. Its dual (D) is a maximisation that finds the row
+        player's.
+
+    Raises
+    ------
+    InvalidGameError
+        If an argument is not valid or the file cannot be written. Also if the game has a joint constraint or one of a
+        plugin's kind, which have no conic form.
+
+    Examples
+    --------
+    >>> from pathlib import Path
+    >>> export_cbf(Game([[1, 0], [0, 1]]), "game.cbf", program="D")
+    >>> Path("game.cbf").read_text().split()[:4]
+    ['VER', '1', 'OBJSENSE', 'MAX']
+    """
     form, file = conic_form(game, program), as_path(path)
     with located(str(file)), replacing(file) as stream:
         stream.writelines(f"{line}\n".encode() for line in _lines(form))

@@ -49,11 +49,50 @@ class _Method:
 
 
 class JointConstraint(BudgetedConstraint):
-    """All of `constraints` hold together with probability `confidence` or more.
+    """Several chance constraints that must all hold together with a given probability.
 
-    The members are ChanceConstraints under laws with a tail probability, or linear inequalities. A member may leave
-    out its own confidence; if it has one, that holds too. `dependence` says how the members' coefficients relate:
-    "independent", or "unknown", which is safe for any relation.
+    The solver decides how to share the risk among the members. The set of mixes that meet a joint constraint need not
+    be convex, so the game may have no saddle point. `solve` then raises a `NotCertifiedError`, whose `bracket` holds
+    what each player can secure. Functions that need convex sets, such as `cross_check` and `conic_form`, refuse the
+    game. A player with a joint constraint may have up to 3,000 actions.
+
+    A constraint copies its input, cannot be changed, can be pickled, and compares by content.
+
+    Parameters
+    ----------
+    constraints : iterable of ChanceConstraint or LinearConstraint
+        The members. A chance constraint needs a law that gives a tail probability, as all the built-in ones do. It may
+        leave out its own confidence; if it has one, that holds too. A linear member must be an inequality.
+    confidence : float
+        The least probability with which all the members hold. Under an elliptical law it must be above 0.5.
+    dependence : {"independent", "unknown"}
+        How the members' coefficients relate, which must be stated. With "independent" their probabilities multiply.
+        With "unknown" their risks add up, which is safe for any relation.
+    name : str, optional
+        What results and messages call the constraint.
+
+    Attributes
+    ----------
+    constraints : tuple
+        The members, with their data in one order of the actions.
+    confidence, dependence, name
+        As they were given.
+
+    Raises
+    ------
+    InvalidGameError
+        If an argument or a member is not valid. It is raised when the constraint is put in a `Game`, so that the
+        message can name the player.
+
+    Examples
+    --------
+    Two like members share a risk of 10% equally, so each must hold at 0.95. That limits the first action's weight to
+    1 / (1 + 1.645).
+
+    >>> cost = ChanceConstraint(mean=[1, 0], deviations=[1, 0], sense="<=", bound=1)
+    >>> both = JointConstraint(constraints=[cost, cost], confidence=0.9, dependence="unknown")
+    >>> round(solve(Game([[1, 0], [0, 1]], [both])).value, 3)
+    0.378
     """
 
     kind = "joint"
@@ -84,7 +123,33 @@ class JointConstraint(BudgetedConstraint):
     def replace(
         self, *, bound: float | None = None, confidence: float | None = None, distribution: Law | None = None
     ) -> Self:
-        """A copy with another joint confidence, or with another law for all its members."""
+        """Return a copy with another joint confidence, or with another law for all its random members.
+
+        Parameters
+        ----------
+        bound : None
+            It must be left out, since a joint constraint has no bound of its own.
+        confidence : float, optional
+            The new joint confidence. The members keep their own.
+        distribution : str, dict or Distribution, optional
+            The new law, in any form that `ChanceConstraint` takes.
+
+        Returns
+        -------
+        JointConstraint
+
+        Raises
+        ------
+        InvalidGameError
+            If this constraint is faulty, if a bound is given, or if a member does not allow the confidence or the law.
+
+        Examples
+        --------
+        >>> cost = ChanceConstraint(mean=[1, 0], deviations=[1, 0], sense="<=", bound=1)
+        >>> both = JointConstraint(constraints=[cost, cost], confidence=0.9, dependence="unknown")
+        >>> [member.distribution.name for member in both.replace(distribution="laplace").constraints]
+        ['laplace', 'laplace']
+        """
         self._require_valid()
         if bound is not None:
             raise InvalidGameError(

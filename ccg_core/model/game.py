@@ -23,10 +23,54 @@ from ccg_core.reading.values import as_number, as_text
 
 
 class Game(Immutable):
-    """A zero-sum game: the row player's mix x maximises x' payoff y, and the column player's y minimises it.
+    """A two-player zero-sum game, with constraints on each player's mix.
 
-    A DataFrame's index and columns label the actions, and labelled data in constraints are matched to the
-    actions by name. Bad input raises InvalidGameError.
+    The row player's mix x maximises `x @ payoff @ y`, and the column player's mix y minimises it. Labelled data in the
+    constraints are matched to the actions by name. Actions that have no names take the first labels found.
+
+    A game copies its input, cannot be changed, can be pickled, and compares by content.
+
+    Parameters
+    ----------
+    payoff : array_like, sparse matrix or DataFrame
+        What the column player pays the row player. A DataFrame's index and columns label the actions. The cells may
+        also be pairs of both players' payoffs with a constant sum, and a long table may have a line for each cell.
+    row_constraints, column_constraints : iterable of constraints, optional
+        What each player's mix must meet. In `Game(A, -A)` the second matrix is read as the column player's payoffs.
+    name : str, optional
+        The name of the game.
+    row_name, column_name : str, optional
+        The names of the players.
+    row_actions, column_actions : sequence of str, optional
+        The labels of the actions. A payoff that has labels of its own is put in this order.
+
+    Attributes
+    ----------
+    payoff : ndarray
+        It is always dense, even if a sparse matrix was given.
+    shape : tuple of int
+        The numbers of the row player's and the column player's actions.
+    row_constraints, column_constraints : tuple
+        The constraints, with their data in the order of the actions.
+    name, row_name, column_name : str or None
+        The names that were given.
+    row_actions, column_actions : tuple of str or None
+        The labels, if the actions have any.
+
+    Raises
+    ------
+    InvalidGameError
+        If the payoff, a label or a constraint is not valid. A faulty constraint raises here and not when it is built,
+        so that the message can name the player.
+
+    Examples
+    --------
+    The column player picks the worse of the row player's two weights, so a cap on one of them sets the value.
+
+    >>> cap = LinearConstraint(coefficients=[1, 0], sense="<=", bound=0.25)
+    >>> game = Game([[1, 0], [0, 1]], [cap], row_actions=["up", "down"])
+    >>> game.shape, round(solve(game).value, 4)
+    ((2, 2), 0.25)
     """
 
     _keys = (
@@ -85,7 +129,7 @@ class Game(Immutable):
 
     @cached_property
     def payoff(self) -> Array:
-        """As a dense array. A sparse payoff is solved and saved without one."""
+        """The payoff as a dense array. A sparse payoff is solved and saved without forming this array."""
         return self._payoff if isinstance(self._payoff, np.ndarray) else frozen(self._payoff.toarray())
 
     @property
@@ -107,19 +151,109 @@ class Game(Immutable):
         return rows, columns
 
     def constraints(self, player: str) -> tuple[Constraint, ...]:
-        """The constraints of "row" or "column"."""
+        """Return one player's constraints.
+
+        Parameters
+        ----------
+        player : {"row", "column"}
+
+        Returns
+        -------
+        tuple
+            The same as `row_constraints` or `column_constraints`.
+
+        Raises
+        ------
+        InvalidGameError
+            If `player` is neither "row" nor "column".
+
+        Examples
+        --------
+        >>> game = Game([[1, 0], [0, 1]], [ActionBounds(upper=0.6, name="cap")])
+        >>> game.constraints("row")[0].name, game.constraints("column")
+        ('cap', ())
+        """
         return (self.row_constraints, self.column_constraints)[axis_of(player)]
 
     def actions(self, player: str) -> Labels:
-        """The labels of the actions of "row" or "column", or else their positions from 1."""
+        """Return the labels of one player's actions.
+
+        Parameters
+        ----------
+        player : {"row", "column"}
+
+        Returns
+        -------
+        tuple of str
+            Actions that have no labels are called by their positions, counted from 1.
+
+        Raises
+        ------
+        InvalidGameError
+            If `player` is neither "row" nor "column".
+
+        Examples
+        --------
+        >>> game = Game([[1, 0], [0, 1]], row_actions=["up", "down"])
+        >>> game.actions("row"), game.actions("column")
+        (('up', 'down'), ('1', '2'))
+        """
         return action_names(self._labels[player], self.shape[axis_of(player)])
 
     def replace(self, **changes: Any) -> Game:
-        """A copy with some of the constructor's arguments changed. No matrix is factorised again."""
+        """Return a copy with some of the constructor's arguments changed.
+
+        No constraint's matrix is factorised again, unless new labels put it in another order.
+
+        Parameters
+        ----------
+        **changes
+            Any of the arguments of `Game`, by name.
+
+        Returns
+        -------
+        Game
+
+        Raises
+        ------
+        InvalidGameError
+            If the changed game is not valid.
+
+        Examples
+        --------
+        >>> game = Game([[1, 0], [0, 1]], [ActionBounds(upper=[0.25, 1])])
+        >>> round(solve(game).value, 4), round(solve(game.replace(row_constraints=[])).value, 4)
+        (0.25, 0.5)
+        """
         return Game(**{**{key.lstrip("_"): getattr(self, key) for key in self._keys}, **changes})
 
     def with_confidence(self, confidence: float) -> Game:
-        """A copy in which every chance constraint has this confidence."""
+        """Return a copy in which every constraint that has a confidence has this one.
+
+        That covers both players' chance, CVaR, robust and joint constraints. The members of a joint constraint keep
+        their own confidences. If the game has no such constraint, a `GameWarning` says that nothing changed.
+
+        Parameters
+        ----------
+        confidence : float
+            A probability, such as 0.95.
+
+        Returns
+        -------
+        Game
+
+        Raises
+        ------
+        InvalidGameError
+            If a constraint does not allow this confidence.
+
+        Examples
+        --------
+        >>> cost = ChanceConstraint(mean=[1, 0], deviations=[1, 0], sense="<=", bound=1, confidence=0.95)
+        >>> game = Game([[1, 0], [0, 1]], [cost]).with_confidence(0.975)
+        >>> round(game.row_constraints[0].safety_factor, 2)
+        1.96
+        """
         chance = [(p, i) for p in PLAYERS for i, c in enumerate(self.constraints(p)) if c._confidence]
         level = as_number(confidence, "confidence")
         if not chance:

@@ -25,10 +25,36 @@ _UNIT_DIAGONAL = 1e-4
 
 
 class FactorModel(Immutable):
-    """The matrix loadings @ loadings.T + diag(diagonal), for `covariance` or `scale`. Solving never forms it.
+    """The matrix `loadings @ loadings.T + diag(diagonal)`, for a constraint's `covariance` or `scale`.
 
-    `loadings` has a row for each action and a column for each common factor; `diagonal` holds each action's
-    own variance.
+    Solving never forms the full matrix, so this form suits games with many actions. `np.asarray` does form it.
+
+    A factor model copies its input, cannot be changed, can be pickled, and compares by content.
+
+    Parameters
+    ----------
+    loadings : array_like
+        A row for each action, and a column for each common factor.
+    diagonal : array_like
+        Each action's own variance, beside what the common factors give it.
+
+    Attributes
+    ----------
+    loadings, diagonal : ndarray
+        If both came with labels, they are in one order of the actions.
+
+    Raises
+    ------
+    InvalidGameError
+        If a part is not an array of finite numbers, or the two do not have the same actions. A negative variance is a
+        fault of the constraint that uses the model, and is raised when that is put in a `Game`.
+
+    Examples
+    --------
+    >>> model = FactorModel(loadings=[[1], [2]], diagonal=[3, 1])
+    >>> np.asarray(model).tolist()
+    [[4.0, 2.0], [2.0, 5.0]]
+    >>> cost = ChanceConstraint(mean=[1, 2], covariance=model, sense="<=", bound=5, confidence=0.95)
     """
 
     _keys = ("loadings", "diagonal")

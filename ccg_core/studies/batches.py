@@ -35,10 +35,42 @@ def solve_many(
     presolve: bool = True,
     explain: bool = True,
 ) -> Generator[Outcome, None, None]:
-    """Yield an Outcome for each game or file, in order. One that is invalid or unsolved does not end the stream.
+    """Solve many games lazily, and yield an outcome for each in order.
 
-    Without an `executor` the games are solved here, one by one. With one, at most `window` games are held at a
-    time, and a game whose worker is lost is solved again on this machine.
+    A game that is invalid, infeasible or not certified does not end the stream: its outcome holds the error.
+
+    Parameters
+    ----------
+    games : iterable of Game or path
+        Games, or files that `load_game` can read. They are taken only as they are needed.
+    backend, tolerance
+        As in `solve`.
+    executor : concurrent.futures.Executor, optional
+        Where to solve the games, such as a pool of processes. A game whose worker is lost is solved again on this
+        machine. By default the games are solved in this process, one by one.
+    window : int
+        With an executor, the most games that are held at a time. The default is 16.
+    max_iterations, time_limit, presolve, explain
+        As in `solve`. The time limit holds for each game.
+
+    Yields
+    ------
+    Outcome
+        It has a `status`, and either an `equilibrium` or an `error`.
+
+    Raises
+    ------
+    InvalidGameError
+        If a setting is not valid. The settings are checked at the call, before any game is solved. An option that the
+        solver itself refuses gives invalid outcomes instead.
+    BackendUnavailableError
+        If the backend is unknown or not installed.
+
+    Examples
+    --------
+    >>> games = [Game([[1, 0], [0, 1]], [ActionBounds(upper=cap)]) for cap in (0.6, 0.4)]
+    >>> [outcome.status for outcome in solve_many([*games, "no-such-file.json"])]
+    ['solved', 'infeasible', 'invalid']
     """
     settings = Settings(tolerance, max_iterations, time_limit, presolve, explain)
     return stream_outcomes((partial(as_game, item) for item in games), backend, settings, executor, window)

@@ -23,9 +23,38 @@ _BINDING_SLACK = 0.05  # in standard deviations, at the uniform mix
 def generate_game(
     kind: str, rows: int, columns: int, row_constraints: int, column_constraints: int, *, seed: int = 0
 ) -> Game:
-    """A "paper" game follows the paper's recipe, in which no constraint binds at Table 2's sizes.
+    """Return a seeded random game with normal chance constraints, as in section 5 of Singh and Lisser's paper.
 
-    A "binding" game has the same data, with each bound moved until the uniform mix only just meets it.
+    The payoffs are whole numbers from 1 to 10. The row player's constraints have the sense ">=", and the column
+    player's "<=". Each has a dense covariance, and a confidence between 0.5 and 1.
+
+    Parameters
+    ----------
+    kind : {"paper", "binding"}
+        A "paper" game follows the paper's recipe, in which no constraint binds at the sizes of its Table 2. A "binding"
+        game has the same data, with each bound moved until the uniform mix only just meets it.
+    rows, columns : int
+        The numbers of the two players' actions, which the paper calls m and n.
+    row_constraints, column_constraints : int
+        The numbers of their constraints, which the paper calls p and q. They may be 0.
+    seed : int
+        The same seed gives the same game. It may not be negative.
+
+    Returns
+    -------
+    Game
+        Its name records the arguments.
+
+    Raises
+    ------
+    InvalidGameError
+        If the kind is unknown, or another argument is not a whole number in its range.
+
+    Examples
+    --------
+    >>> game = generate_game("binding", 6, 4, 2, 1, seed=7)
+    >>> game.shape, [constraint.name for constraint in game.row_constraints + game.column_constraints]
+    ((6, 4), ['B1', 'B2', 'D1'])
     """
     if kind not in KINDS:
         raise InvalidGameError(unknown("kind of game", kind, KINDS))

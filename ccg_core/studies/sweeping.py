@@ -38,10 +38,52 @@ def sweep(
     time_limit: float | None = None,
     executor: Executor | None = None,
 ) -> Sweep:
-    """Solve the game at each `confidence`, or each `bound`, and under each of `distributions`.
+    """Solve a game at each of several confidences or bounds, and under each of several laws.
 
-    The change applies to every constraint, to one `player`'s, or to the `constraint` of that name. No matrix is
-    factorised again. A point that is infeasible or not certified is a row like any other.
+    Give exactly one of `confidence` and `bound`. The change applies to every constraint, to those of one `player`, or
+    to the `constraint` of that name. No matrix is factorised again. A point that is infeasible or not certified raises
+    no error, and is a row of the result like any other.
+
+    Parameters
+    ----------
+    game : Game
+    confidence : iterable of float, optional
+        The confidences to try. Constraints that have no confidence stay as they are.
+    bound : iterable of float, optional
+        The bounds to try. If the game has several constraints, `player` or `constraint` must say which to change.
+    player : {"row", "column"}, optional
+        The player whose constraints change.
+    constraint : str, optional
+        The name of the constraint that changes. One without a name is called by its position, as in "constraint 1".
+        If both players have a constraint of this name, give `player` too.
+    distributions : iterable of str, dict or Distribution, optional
+        The sweep is repeated with each of these laws in the chosen constraints. By default they keep their own.
+    backend, tolerance, max_iterations, time_limit
+        As in `solve`. The time limit holds for each point.
+    executor : concurrent.futures.Executor, optional
+        Where to solve the points, as in `solve_many`.
+
+    Returns
+    -------
+    Sweep
+        Its `points` hold an outcome for each level under the first law, then for each under the second, and so on.
+
+    Raises
+    ------
+    InvalidGameError
+        If an argument is not valid, or a chosen constraint does not allow a level or a law. That is checked for all
+        points before any is solved.
+    BackendUnavailableError
+        If the backend is unknown or not installed.
+
+    Examples
+    --------
+    The value follows the cap on the first action until the cap stops binding at 0.5.
+
+    >>> cap = LinearConstraint(coefficients=[1, 0], sense="<=", bound=1)
+    >>> result = sweep(Game([[1, 0], [0, 1]], [cap]), bound=[0.2, 0.4, 0.6])
+    >>> [(point.level, round(point.value, 4)) for point in result.points]
+    [(0.2, 0.2), (0.4, 0.4), (0.6, 0.5)]
     """
     plan = SweepPlan(game, confidence, bound, player, constraint, distributions)
     return plan.result(plan.run(backend, Settings(tolerance, max_iterations, time_limit), executor))

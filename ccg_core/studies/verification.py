@@ -30,10 +30,44 @@ from ccg_core.uncertainty.sets import Cuts, UncertaintySet
 def verify(
     game: Game, result: Equilibrium | Mapping[str, Any] | PathLike, tolerance: float | None = None
 ) -> Certificate:
-    """Recompute the certificate of an equilibrium, its dict or its file, by default at the tolerance it records.
+    """Check a result again from its strategies and multipliers, without a solver.
 
-    Raises NotCertifiedError unless the strategies and multipliers prove every figure that the result states.
-    With joint constraints the bounds cannot be rechecked without a solver, and a caveat says so.
+    The certificate is computed afresh, and every figure that the result states is compared with it. With joint
+    constraints the bounds and the shadow prices cannot be rechecked without a solver, and a caveat says so.
+
+    Parameters
+    ----------
+    game : Game
+        The game that the result claims to solve.
+    result : Equilibrium, dict or path
+        An equilibrium, its `to_dict()`, or a file that `save_result` wrote.
+    tolerance : float, optional
+        As in `solve`. By default it is the one that the result records.
+
+    Returns
+    -------
+    Certificate
+        The recomputed certificate, which is always certified.
+
+    Raises
+    ------
+    NotCertifiedError
+        Unless the strategies and multipliers prove every figure that the result states.
+    InvalidGameError
+        If the result cannot be read, is not that of a solved game, or has other numbers of actions or constraints
+        than this game.
+
+    Examples
+    --------
+    >>> game = Game([[5, -1], [-2, 3]])
+    >>> result = solve(game).to_dict()
+    >>> verify(game, result).certified
+    True
+    >>> try:
+    ...     verify(game, result | {"value": 2.0})
+    ... except NotCertifiedError:
+    ...     print("refused")
+    refused
     """
     require_game(game)
     data = result.to_dict() if isinstance(result, Equilibrium) else result

@@ -28,9 +28,39 @@ _SIDES = {"lower": ">=", "upper": "<="}
 
 
 class ActionBounds(Constraint):
-    """lower <= x <= upper. Each is one number for all actions, or one for each; either may be left out.
+    """Limits on the weight of each action: `lower <= x <= upper` for a mix x.
 
-    Its rows are the lower bounds in the order of the actions, and then the upper bounds.
+    The rows of its report are the lower bounds in the order of the actions, and then the upper bounds.
+
+    A constraint copies its input, cannot be changed, can be pickled, and compares by content.
+
+    Parameters
+    ----------
+    lower, upper : float or array_like, optional
+        Each is one number for all actions, or one for each action. Give either or both. A lower limit of `-inf` or an
+        upper one of `inf` means no limit. A finite limit above 1 draws a warning, since it is most likely a percentage.
+    name : str, optional
+        What results and messages call the constraint.
+
+    Attributes
+    ----------
+    lower, upper : float, ndarray or None
+        The limits, with 0 in place of `-inf` and 1 in place of `inf`. One that was left out is None.
+    name : str or None
+        The name that was given.
+
+    Raises
+    ------
+    InvalidGameError
+        If an argument is not valid. It is raised when the constraint is put in a `Game`, so that the message can name
+        the player.
+
+    Examples
+    --------
+    With at most 40% on any action, the row player fills the best two and puts the rest on the third.
+
+    >>> solve(Game([[3], [2], [1]], [ActionBounds(upper=0.4)])).row_strategy.round(4).tolist()
+    [0.4, 0.4, 0.2]
     """
 
     kind = "bounds"
@@ -57,7 +87,28 @@ class ActionBounds(Constraint):
             self._set(_labelled_part=next(iter(vectors), ""))
 
     def replace(self, *, bound: float) -> Self:
-        """A copy with this one limit for all actions. It must have only lower or only upper bounds."""
+        """Return a copy with this one limit for all actions.
+
+        Parameters
+        ----------
+        bound : float
+            It takes the place of `lower` or `upper`, whichever the constraint has.
+
+        Returns
+        -------
+        ActionBounds
+
+        Raises
+        ------
+        InvalidGameError
+            If the bound is not valid, or if the constraint has both lower and upper bounds. To vary one of them, state
+            them as two constraints.
+
+        Examples
+        --------
+        >>> ActionBounds(upper=[0.4, 0.9]).replace(bound=0.6).upper
+        0.6
+        """
         if len(limits := self._given) > 1:
             raise InvalidGameError("it has both lower and upper bounds; to vary one, state them as two constraints")
         (key,) = limits

@@ -96,13 +96,48 @@ class ConstraintByMoments(ConstraintUnderLaw):
         bound_covariance: ArrayLike | None = None,
         name: str | None = None,
     ) -> Self:
-        """Estimate the constraint from a table with a row for each observation and a column for each action.
+        """Estimate the constraint from observations of its coefficients.
 
-        With fit="moments", the sample mean and covariance go with `distribution` (normal by default). With
-        fit="student-t", the location, scale matrix and degrees of freedom are those of maximum likelihood.
-        `shrinkage` draws the matrix towards a multiple of the identity, by Ledoit and Wolf's rule.
-        `columns` picks from a wider table, by name or by number from 1. `missing` holds codes for a missing value,
-        such as -99.99, and `drop_incomplete` drops the rows that have a missing value.
+        Parameters
+        ----------
+        samples : array_like or DataFrame
+            A table with a row for each of at least two observations, and a column for each action.
+        sense, bound, confidence
+            As in `ChanceConstraint`.
+        distribution : str, dict or Distribution, optional
+            The law that goes with the sample mean and covariance. By default it is normal.
+        shrinkage : bool
+            Whether to draw the matrix towards a multiple of the identity, by Ledoit and Wolf's rule.
+        fit : {"moments", "student-t"}
+            "moments" takes the sample mean and covariance. "student-t" takes the location, scale matrix and degrees of
+            freedom of maximum likelihood, so `distribution` must then be left out.
+        columns : sequence of str or int, optional
+            The columns to take from a wider table, by name or by number from 1.
+        missing : float, str or a sequence of them, optional
+            The codes that stand for a missing value, such as -99.99.
+        drop_incomplete : bool
+            Whether to drop the rows that have a missing value. Otherwise such a row is an error.
+        bound_variance, bound_covariance, name : optional
+            As in `ChanceConstraint`.
+
+        Returns
+        -------
+        ChanceConstraint
+            It keeps the samples for `breach_rate`. If there are no more samples than actions, its matrix is a
+            `FactorModel`.
+
+        Raises
+        ------
+        InvalidGameError
+            If the table cannot be read or the fit cannot be made. Other faults are raised when the constraint is put
+            in a `Game`.
+
+        Examples
+        --------
+        >>> past = [[1, 4], [3, 4], [5, 1]]
+        >>> cost = ChanceConstraint.from_samples(past, sense="<=", bound=5, confidence=0.9)
+        >>> cost.mean.round(6).tolist(), cost.covariance.round(6).tolist()
+        ([3.0, 3.0], [[4.0, -3.0], [-3.0, 3.0]])
         """
         with located(f"constraint {brief(name)}") if name else nullcontext():
             if distribution is not None and fit == "student-t":
@@ -118,10 +153,32 @@ class ConstraintByMoments(ConstraintUnderLaw):
         return made._copy(_labelled_part="samples", _unlabelled=tuple({"bound_covariance"} & set(made._unlabelled)))
 
     def breach_rate(self, mix: ArrayLike) -> float:
-        """The share of the samples that break the constraint at this mix.
+        """Return the share of the samples that break the constraint at this mix.
 
-        A mix with labels is matched by name. One without follows this constraint's own order of the actions, and
-        draws a warning if it may come from a game that has another.
+        A rate well above `1 - confidence` at a feasible mix suggests that the law does not fit the data.
+
+        Parameters
+        ----------
+        mix : array_like
+            A weight for each action. A mix with labels is matched by name. One without follows this constraint's own
+            order of the actions, and draws a warning if it may come from a game that has another order.
+
+        Returns
+        -------
+        float
+            A sample that meets the bound exactly does not count as a breach.
+
+        Raises
+        ------
+        InvalidGameError
+            If the constraint holds no samples, if its bound is random, or if the mix is not valid.
+
+        Examples
+        --------
+        >>> past = [[1, 2], [3, 2], [5, 2], [9, 2]]
+        >>> cost = ChanceConstraint.from_samples(past, sense="<=", bound=4, confidence=0.9)
+        >>> cost.breach_rate([1, 0]), cost.breach_rate([0.5, 0.5])
+        (0.5, 0.25)
         """
         self._require_valid()
         if self.samples is None:

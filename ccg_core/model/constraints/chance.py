@@ -13,17 +13,82 @@ from ccg_core.reading.labels import Labels
 
 
 class ChanceConstraint(ConstraintByMoments):
-    """P(a @ x (sense) bound) >= confidence, for random coefficients a with this mean and law.
+    """A linear constraint with random coefficients, which must hold with a given probability.
 
-    Give exactly one of `covariance`, `scale`, `factor` and `deviations`. The first two may be dense, sparse, a flat
-    list (the diagonal) or a FactorModel; `factor` is F, dense or sparse, with a row per action and scale = FF'.
-    `deviations` are standard deviations, uncorrelated unless `correlation` is given. With `repair`, a matrix that
-    is not valid is replaced by the nearest one with the same variances, and a warning says how far it moved.
-    `safety_factor` is the k of mean @ x -/+ k sqrt(x'Mx), where M is the matrix given.
-    `samples`, a row for each observation of a, serve only `breach_rate`; `from_samples` estimates from them.
-    With `bound_variance` the bound is random too, and `bound` is its mean. That and `bound_covariance`, its
-    covariance with each coefficient, are the extra entries of the matrix, and the law has one more dimension.
-    Only a member of a JointConstraint may leave out `confidence`.
+    With the sense "<=", a mix x must have `P(a @ x <= bound) >= confidence`, where a holds the coefficients. That is
+    the cone `mean @ x + k * sqrt(x @ M @ x) <= bound`, where M is the matrix given and k is the `safety_factor`. With
+    ">=" the root is subtracted. Give exactly one of `covariance`, `scale`, `factor` and `deviations`. The matrix may be
+    singular.
+
+    A constraint copies its input, cannot be changed, can be pickled, and compares by content.
+
+    Parameters
+    ----------
+    mean : array_like
+        The mean of each action's coefficient. A Series or a dict is matched to the actions by name.
+    sense : {"<=", ">="}
+        Whether the total `a @ x` must be at most or at least the bound.
+    bound : float
+        The limit on the total. If the limit is random too, this is its mean.
+    confidence : float
+        The least probability with which the constraint must hold. An elliptical law needs 0.5 or more, and only a
+        bounded law allows 1. Only a member of a `JointConstraint` may leave it out.
+    covariance : array_like, sparse matrix or FactorModel, optional
+        The covariance of the coefficients, which needs a law with a finite variance. A flat list is the diagonal.
+    scale : array_like, sparse matrix or FactorModel, optional
+        The law's scale matrix, in the same forms. Under the normal law it equals the covariance.
+    factor : array_like or sparse matrix, optional
+        A matrix F with a row for each action, for which the scale matrix is `F @ F.T`.
+    deviations : array_like, optional
+        The standard deviations of the coefficients, which are uncorrelated unless `correlation` is given.
+    correlation : array_like or sparse matrix, optional
+        The correlation matrix that goes with `deviations`.
+    repair : bool
+        Whether to replace a matrix that is not symmetric and positive semidefinite by the nearest valid one with the
+        same variances. A warning says how far it moved. A matrix that is invalid only by rounding is always mended.
+    distribution : str, dict or Distribution
+        The law of the coefficients, or a set of laws. Write it as `"laplace"`, `"student-t:df=5"` or
+        `{"name": "student-t", "df": 5}`, or give an instance of a class from `ccg_distributions`.
+    name : str, optional
+        What results and messages call the constraint.
+    samples : array_like, optional
+        Observations of the coefficients, with a row for each. They serve only `breach_rate`. To estimate the mean and
+        the matrix from them, use `from_samples`.
+    bound_variance : float, optional
+        It makes the bound random. The bound and the coefficients then follow one law with one more dimension, and this
+        is the extra diagonal entry of the covariance or scale matrix.
+    bound_covariance : array_like, optional
+        The other extra entries: the bound's covariance with each coefficient. It needs `bound_variance`.
+
+    Attributes
+    ----------
+    safety_factor : float or None
+        The number k, in the units of the matrix given. It is None if there is no confidence.
+    mean : ndarray
+        The mean of each action's coefficient.
+    covariance, scale, factor, deviations, correlation : ndarray, sparse matrix, FactorModel or None
+        Those that were not given are None, except that `covariance` is also set if `deviations` were given.
+    distribution : Distribution
+        The law, as an instance.
+    sense, bound, confidence, name, samples, bound_variance, bound_covariance
+        As they were given.
+
+    Raises
+    ------
+    InvalidGameError
+        If an argument is not valid. It is raised when the constraint is put in a `Game`, so that the message can name
+        the player.
+
+    Examples
+    --------
+    The first action's cost is normal with the mean 1 and the deviation 1. A budget of 1 then limits its weight to
+    1 / (1 + k), which is also the value of this game.
+
+    >>> cost = ChanceConstraint(mean=[1, 0], deviations=[1, 0], sense="<=", bound=1, confidence=0.95)
+    >>> round(cost.safety_factor, 4), round(1 / (1 + cost.safety_factor), 4)
+    (1.6449, 0.3781)
+    >>> round(solve(Game([[1, 0], [0, 1]], [cost])).value, 4)
+    0.3781
     """
 
     kind = "chance"

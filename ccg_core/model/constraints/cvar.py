@@ -29,12 +29,71 @@ from ccg_core.uncertainty.scenarios import ScenarioTail
 
 
 class CVaRConstraint(Constraint):
-    """The mean of the worst 1 - confidence of the outcomes of a @ x meets the bound.
+    """A limit on the conditional value at risk (CVaR), which is the mean of the worst outcomes.
 
-    The worst are the largest for "<=", and the least for ">=". Give the coefficients a either as for a
-    ChanceConstraint, or as `scenarios`, with a row for each and a column for each action. Scenarios assume no law, and
-    are equally likely unless they have `probabilities`. `columns`, `missing` and `drop_incomplete` tidy their table,
-    as in ChanceConstraint.from_samples.
+    For a mix x and random coefficients a, the mean of the worst `1 - confidence` of the outcomes of `a @ x` must meet
+    the bound. The worst are the largest for "<=", and the least for ">=". This is stricter than the chance constraint
+    with the same confidence, and it is convex at any confidence.
+
+    Give the coefficients in one of two ways, whose keywords cannot be mixed:
+
+    - With `mean` and a matrix, they follow a law. The constraint then has the attributes and methods of a
+      `ChanceConstraint`, including `safety_factor`, `breach_rate` and `replace(bound, confidence, distribution)`.
+    - With `scenarios`, no law is assumed, and `replace` takes only `bound` and `confidence`.
+
+    A constraint copies its input, cannot be changed, can be pickled, and compares by content.
+
+    Parameters
+    ----------
+    sense : {"<=", ">="}
+        Whether the CVaR must be at most or at least the bound.
+    bound : float
+        The limit on the CVaR.
+    confidence : float
+        At 0.95, the mean is taken over the worst 5% of the outcomes. At 1, only the worst outcome counts, which
+        needs scenarios or a bounded law.
+    scenarios : array_like or DataFrame, optional
+        Possible values of the coefficients, with a row for each scenario and a column for each action.
+    probabilities : array_like, optional
+        One for each scenario, adding up to 1. They are matched to the scenarios by name if both have labels. By
+        default the scenarios are equally likely.
+    columns, missing, drop_incomplete : optional
+        They tidy the table of scenarios, as in `ChanceConstraint.from_samples`.
+    mean, covariance, scale, factor, deviations, correlation, repair : optional
+        The mean and the matrix of the coefficients, as in `ChanceConstraint`.
+    distribution : str, dict or Distribution, optional
+        The law, which is normal by default. Its tail must have a finite mean.
+    samples, bound_variance, bound_covariance : optional
+        As in `ChanceConstraint`. They go only with a law.
+    name : str, optional
+        What results and messages call the constraint.
+
+    Attributes
+    ----------
+    scenarios, probabilities : ndarray or None
+        Each is None if it was not given.
+    sense, bound, confidence, name
+        As they were given.
+
+    Raises
+    ------
+    InvalidGameError
+        If an argument is not valid. It is raised when the constraint is put in a `Game`, so that the message can name
+        the player.
+
+    Examples
+    --------
+    The worse half of the first action's costs has the mean 4, so a budget of 1 limits its weight to 1/4.
+
+    >>> cost = CVaRConstraint(scenarios=[[1, 0], [2, 0], [3, 0], [5, 0]], sense="<=", bound=1, confidence=0.5)
+    >>> solve(Game([[1, 0], [0, 1]], [cost])).row_strategy.round(4).tolist()
+    [0.25, 0.75]
+
+    The worst 5% of a normal law lie 2.06 standard deviations from its mean on average.
+
+    >>> cost = CVaRConstraint(mean=[1, 0], deviations=[1, 0], sense="<=", bound=1, confidence=0.95)
+    >>> round(cost.safety_factor, 2)
+    2.06
     """
 
     kind = "cvar"
@@ -91,7 +150,30 @@ class CVaRConstraint(Constraint):
 
     @classmethod
     def from_samples(cls, *samples: Any, **keywords: Any) -> Self:
-        """Fit a law, as ChanceConstraint.from_samples does. To use the samples as they are, give `scenarios`."""
+        """Fit a law to observations, and limit the CVaR under that law.
+
+        To use the observations as they are, give them to the constructor as `scenarios`.
+
+        Parameters
+        ----------
+        *samples, **keywords
+            The arguments of `ChanceConstraint.from_samples`.
+
+        Returns
+        -------
+        CVaRConstraint
+
+        Raises
+        ------
+        InvalidGameError
+            If the table cannot be read or the fit cannot be made.
+
+        Examples
+        --------
+        >>> cost = CVaRConstraint.from_samples([[1, 4], [3, 4], [5, 1]], sense="<=", bound=5, confidence=0.95)
+        >>> cost.mean.round(6).tolist(), round(cost.safety_factor, 2)
+        ([3.0, 3.0], 2.06)
+        """
         return cast(Self, _UnderLaw.from_samples(*samples, **keywords))
 
     def _build(self, given: dict[str, Any]) -> None:

@@ -26,7 +26,42 @@ from ccg_core.reading.values import as_number, as_sparse
 
 
 class LinearConstraint(Constraint):
-    """coefficients @ x (sense) bound, with sense ">=", "<=" or "=="."""
+    """One linear constraint with known coefficients, such as `coefficients @ x <= bound` for a mix x.
+
+    A constraint copies its input, cannot be changed, can be pickled, and compares by content.
+
+    Parameters
+    ----------
+    coefficients : array_like or sparse matrix
+        One for each action. A Series or a dict is matched to the actions by name.
+    sense : {"<=", ">=", "=="}
+        Whether the total `coefficients @ x` must be at most, at least or exactly the bound.
+    bound : float
+        The limit on the total.
+    name : str, optional
+        What results and messages call the constraint.
+
+    Attributes
+    ----------
+    coefficients : ndarray
+        They are always dense, even if a sparse row was given.
+    sense, bound, name
+        As they were given.
+
+    Raises
+    ------
+    InvalidGameError
+        If an argument is not valid. It is raised when the constraint is put in a `Game`, so that the message can name
+        the player.
+
+    Examples
+    --------
+    The second action must get three times the weight of the first.
+
+    >>> ratio = LinearConstraint(coefficients=[3, -1], sense="==", bound=0)
+    >>> solve(Game([[1, 0], [0, 1]], [ratio])).row_strategy.round(4).tolist()
+    [0.25, 0.75]
+    """
 
     kind = "linear"
     _keys = ("name", "sense", "bound", "coefficients")
@@ -49,13 +84,32 @@ class LinearConstraint(Constraint):
 
     @property
     def coefficients(self) -> Array:
-        """One for each action."""
+        """The coefficient of each action, as a dense array."""
         self._require_valid()
         row: Array = self._row[0] if isinstance(self._row, np.ndarray) else frozen(self._row.toarray()[0])
         return row
 
     def replace(self, *, bound: float) -> Self:
-        """A copy with another bound."""
+        """Return a copy with another bound.
+
+        Parameters
+        ----------
+        bound : float
+
+        Returns
+        -------
+        LinearConstraint
+
+        Raises
+        ------
+        InvalidGameError
+            If the bound is not a finite number.
+
+        Examples
+        --------
+        >>> LinearConstraint(coefficients=[1, 0], sense="<=", bound=0.25).replace(bound=0.4).bound
+        0.4
+        """
         return self._copy(bound=as_number(bound, "bound"))
 
     def _rows(self, size: int) -> Sequence[LinearRows]:

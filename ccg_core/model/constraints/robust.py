@@ -23,11 +23,53 @@ _SINGULAR = {"covariances": "covariance", "scales": "scale"}
 
 
 class RobustChanceConstraint(ConstraintUnderLaw):
-    """A chance constraint that holds for every mean in the hull of `means` and every matrix in the hull of the others.
+    """A chance constraint whose mean and matrix are themselves uncertain.
 
-    `means` has a row for each corner of the polytope, and a column for each action. Give exactly one of
-    `covariances` and `scales`, as a list of matrices in any form that ChanceConstraint takes. Its rows are the pairs
-    of a mean and a matrix, and its probability is the least over them.
+    It must hold for every mean in the convex hull of `means`, with every matrix in the convex hull of `covariances` or
+    `scales`. Give exactly one of those two. Each pair of a mean and a matrix is one cone, and one row of the
+    constraint's report. The probability reported is the least over the pairs.
+
+    A constraint copies its input, cannot be changed, can be pickled, and compares by content.
+
+    Parameters
+    ----------
+    means : array_like
+        A row for each corner of the polytope of means, and a column for each action. A vector is a single corner.
+    sense, bound, confidence
+        As in `ChanceConstraint`.
+    covariances, scales : list of matrices, optional
+        The possible covariances or scale matrices, each in any form that `ChanceConstraint` takes.
+    repair, distribution, name : optional
+        As in `ChanceConstraint`.
+
+    Attributes
+    ----------
+    safety_factor : float
+        The number k of `ChanceConstraint`, which all the cones share.
+    means : ndarray
+        A row for each corner.
+    covariances, scales : tuple or None
+        The one that was not given is None.
+    distribution : Distribution
+        The law, as an instance.
+    sense, bound, confidence, name
+        As they were given.
+
+    Raises
+    ------
+    InvalidGameError
+        If an argument is not valid. It is raised when the constraint is put in a `Game`, so that the message can name
+        the player.
+
+    Examples
+    --------
+    At worst the first action's cost has the mean 2 and the deviation 2, which limits its weight to 1 / (2 + 2k).
+
+    >>> cost = RobustChanceConstraint(
+    ...     means=[[1, 0], [2, 0]], covariances=[np.diag([1, 0]), np.diag([4, 0])], sense="<=", bound=1, confidence=0.95
+    ... )
+    >>> round(solve(Game([[1, 0], [0, 1]], [cost])).value, 3), round(1 / (2 + 2 * cost.safety_factor), 3)
+    (0.189, 0.189)
     """
 
     kind = "robust"

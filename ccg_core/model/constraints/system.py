@@ -27,11 +27,49 @@ from ccg_core.reading.values import as_number, as_sparse, unwrapped
 
 
 class LinearSystem(Constraint):
-    """matrix @ x (sense) bounds, row by row: Charnes's Bx >= b.
+    """Many linear constraints with known coefficients, such as `matrix @ x >= bounds` for a mix x.
 
-    `matrix` is dense or sparse, with a column for each action, and a sparse one stays sparse. `bounds` is one number
-    for all rows, or one for each. `sense` is ">=", "<=" or "==". Results call the rows by `row_names`, or else by
-    the labels of the matrix or the bounds.
+    This is the system Bx >= b of Charnes's constrained games. Its report has a slack and a shadow price for each row.
+
+    A constraint copies its input, cannot be changed, can be pickled, and compares by content.
+
+    Parameters
+    ----------
+    matrix : array_like, sparse matrix or DataFrame
+        A row for each constraint, and a column for each action.
+    sense : {"<=", ">=", "=="}
+        Whether every row's total must be at most, at least or exactly its bound.
+    bounds : float or array_like
+        One number for all rows, or one for each row.
+    row_names : sequence of str, optional
+        What results call the rows. By default they take the labels of the matrix or of the bounds.
+    name : str, optional
+        What results and messages call the whole system.
+
+    Attributes
+    ----------
+    matrix : ndarray or sparse matrix
+        A sparse matrix stays sparse.
+    bounds : ndarray
+        One for each row.
+    row_names : tuple of str or None
+        The names of the rows, if they have any.
+    sense, name
+        As they were given.
+
+    Raises
+    ------
+    InvalidGameError
+        If an argument is not valid. It is raised when the constraint is put in a `Game`, so that the message can name
+        the player.
+
+    Examples
+    --------
+    The best action may get 20% of the weight, and the best two together 50%.
+
+    >>> caps = LinearSystem(matrix=[[1, 0, 0], [1, 1, 0]], sense="<=", bounds=[0.2, 0.5])
+    >>> solve(Game([[3], [2], [1]], [caps])).row_strategy.round(4).tolist()
+    [0.2, 0.3, 0.5]
     """
 
     kind = "system"
@@ -73,7 +111,27 @@ class LinearSystem(Constraint):
             )
 
     def replace(self, *, bound: float) -> Self:
-        """A copy with this one bound for all rows."""
+        """Return a copy with this one bound for all rows.
+
+        Parameters
+        ----------
+        bound : float
+
+        Returns
+        -------
+        LinearSystem
+
+        Raises
+        ------
+        InvalidGameError
+            If the bound is not a finite number.
+
+        Examples
+        --------
+        >>> caps = LinearSystem(matrix=[[1, 0, 0], [1, 1, 0]], sense="<=", bounds=[0.2, 0.5])
+        >>> caps.replace(bound=0.4).bounds.tolist()
+        [0.4, 0.4]
+        """
         return self._copy(bounds=frozen(np.full(len(self.bounds), as_number(bound, "bound"))))
 
     def _rows(self, size: int) -> Sequence[LinearRows]:

@@ -39,7 +39,35 @@ class ConstraintUnderLaw(Constraint):
     def replace(
         self, *, bound: float | None = None, confidence: float | None = None, distribution: Law | None = None
     ) -> Self:
-        """A copy with another bound, confidence or law. It shares this one's matrix and factorisation."""
+        """Return a copy with another bound, confidence or law.
+
+        The copy shares this constraint's matrices and their factorisations, so it is cheap to make.
+
+        Parameters
+        ----------
+        bound, confidence : float, optional
+            The new values. What is left out stays as it is.
+        distribution : str, dict or Distribution, optional
+            The new law, in any form that the constructor takes.
+
+        Returns
+        -------
+        Self
+            A constraint of the same kind.
+
+        Raises
+        ------
+        InvalidGameError
+            If this constraint is faulty, if a new value is not valid, or if the law does not allow the confidence.
+
+        Examples
+        --------
+        If only the mean and the covariance are known, the safety factor at 0.9 is `sqrt(0.9 / 0.1)`.
+
+        >>> cost = ChanceConstraint(mean=[1, 0], deviations=[1, 0], sense="<=", bound=1, confidence=0.95)
+        >>> round(cost.replace(confidence=0.9, distribution="moment").safety_factor, 6)
+        3.0
+        """
         self._require_valid()
         other = self._copy(bound=self.bound if bound is None else as_number(bound, "bound"))
         if confidence is None and self.confidence is None:
