@@ -29,7 +29,22 @@ _LONG_SOLVE_ENTRIES = 20_000
 
 
 class Clarabel(FactorisingBackend):
-    """Options are attributes of clarabel.DefaultSettings, such as Clarabel(direct_solve_method="faer")."""
+    """The backend `"clarabel"`: Clarabel, a general interior-point solver for cone programs.
+
+    `auto` starts with it for tiny games, and for large sparse ones that cause little fill. It factorises with `qdldl`
+    unless told otherwise, which is quicker on these problems than Clarabel's own default.
+
+    Parameters
+    ----------
+    **options
+        Attributes of `clarabel.DefaultSettings`, such as `direct_solve_method="faer"`. They override the portable
+        limits. A solve raises `InvalidGameError` for one that Clarabel refuses.
+
+    Examples
+    --------
+    >>> round(solve(Game([[3, 0], [0, 1]]), backend=Clarabel(max_iter=50)).value, 5)
+    0.75
+    """
 
     name = "clarabel"
     silent = True
@@ -37,9 +52,11 @@ class Clarabel(FactorisingBackend):
     install_hint = "pip install clarabel"
 
     def priority(self, problem: SaddleProblem) -> float:
+        """Return 100 if it is estimated to be quicker on this problem than `Saddle`, and otherwise 50."""
         return 100 if conic_is_quicker(problem.structure) else 50
 
     def solve(self, problem: ConicProblem, limits: Limits) -> ConicSolution:
+        """Solve a cone program with Clarabel, as `ConicBackend.solve` describes."""
         import clarabel
 
         settings = clarabel.DefaultSettings()

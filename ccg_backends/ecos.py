@@ -29,7 +29,24 @@ _SECONDS_PER_ENTRY = 5e-5
 
 
 class Ecos(FactorisingBackend):
-    """Options are keyword arguments of ecos.solve, such as Ecos(feastol=1e-9)."""
+    """The backend `"ecos"`: ECOS, a general interior-point solver for cone programs.
+
+    It needs the extra `ecos`. ECOS has no time limit, so where one could matter the backend times one iteration and
+    allows as many as fit.
+
+    Parameters
+    ----------
+    **options
+        Keyword arguments of `ecos.solve`, such as `feastol=1e-9`. They override the portable limits. A solve raises
+        `InvalidGameError` for one that ECOS refuses.
+
+    Examples
+    --------
+    Pass the instance, or its label, as the `backend` of `solve`.
+
+    >>> Ecos(feastol=1e-9).label
+    'ecos:feastol=1e-09'
+    """
 
     name = "ecos"
     silent = True
@@ -37,9 +54,11 @@ class Ecos(FactorisingBackend):
     install_hint = "pip install 'chance-constrained-games[ecos]'"
 
     def priority(self, problem: SaddleProblem) -> float:
+        """Return 40, so that `auto` tries it after `Saddle` and `Clarabel`."""
         return 40
 
     def solve(self, problem: ConicProblem, limits: Limits) -> ConicSolution:
+        """Solve a cone program with ECOS, as `ConicBackend.solve` describes."""
         import ecos
 
         data = _native_data(problem)

@@ -12,4 +12,5 @@ class FactorisingBackend(ConicBackend, ABC):
     """Its solver factorises a sparse matrix, whose fill decides the memory."""
 
     def memory(self, problem: SaddleProblem) -> float:
+        """Estimate the bytes that a solve will take, from the fill of the sparse factorisation."""
         return conic_memory(problem.structure)

@@ -16,16 +16,32 @@ _DEFAULT_ITERATIONS = 100_000  # SCS's own default differs between releases
 
 
 class Scs(FactorisingBackend):
-    """Options are keyword arguments of scs.SCS, such as Scs(acceleration_lookback=0)."""
+    """The backend `"scs"`: SCS, a first-order solver for cone programs.
+
+    It is slow where constraints are far from binding.
+
+    Parameters
+    ----------
+    **options
+        Keyword arguments of `scs.SCS`, such as `acceleration_lookback=0`. They override the portable limits. A solve
+        raises `InvalidGameError` for one that SCS refuses.
+
+    Examples
+    --------
+    >>> round(solve(Game([[3, 0], [0, 1]]), backend=Scs(eps_abs=1e-9)).value, 5)
+    0.75
+    """
 
     name = "scs"
     requires = "scs"
     install_hint = "pip install 'scs>=3.3.1'"
 
     def priority(self, problem: SaddleProblem) -> float:
+        """Return 30, so that `auto` tries it after `Saddle`, `Clarabel` and `Ecos`."""
         return 30
 
     def solve(self, problem: ConicProblem, limits: Limits) -> ConicSolution:
+        """Solve a cone program with SCS, as `ConicBackend.solve` describes."""
         import scs
 
         options: dict[str, Any] = {

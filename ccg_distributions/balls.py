@@ -34,6 +34,7 @@ class Ball(Distribution):
             raise InvalidGameError(f"centre must be one elliptical law, but {self.centre.name!r} is a set of laws")
 
     def variance(self, dimension: int) -> float | None:
+        """Return the variance of the centre, to which the constraint's matrix belongs."""
         return self.centre.variance(dimension)
 
     def _nominal_tail(self, threshold: float, dimension: int) -> float:
@@ -45,7 +46,31 @@ class Ball(Distribution):
 
 @dataclass(frozen=True)
 class KullbackLeibler(Ball):
-    """Laws P with KL(P || centre) <= radius. The factor is the centre's at a smaller risk."""
+    """The set `"kl"`: every law P with `KL(P || centre) <= radius`.
+
+    The constraint must hold for the worst of them, and its mean and matrix are the centre's. The safety factor is the
+    centre's at a smaller risk: the e below `risk` at which
+    `risk * ln(risk / e) + (1 - risk) * ln((1 - risk) / (1 - e))` equals the radius.
+
+    Parameters
+    ----------
+    radius : float
+        The largest Kullback-Leibler divergence, at least 0.
+    centre : Distribution or str
+        One elliptical law, or its name. The default is the normal law.
+
+    Raises
+    ------
+    InvalidGameError
+        If the radius is not a finite number of at least 0, or the centre is unknown or is itself a set of laws.
+
+    Examples
+    --------
+    At a radius of 0.01, a risk of 5% needs about the normal quantile for 2.5%.
+
+    >>> [round(KullbackLeibler(radius).safety_factor(0.05, dimension=3), 3) for radius in (0, 0.01)]
+    [1.645, 1.96]
+    """
 
     name = "kl"
 
@@ -61,7 +86,11 @@ class KullbackLeibler(Ball):
         return safety_factor_at(self.centre, find_root(excess, low, high) if excess(high) < 0 else high, dimension)
 
     def cvar_factor(self, risk: float, dimension: int) -> float:
-        """Tight round the normal law. Round another it is the default, which is safe."""
+        """Return a CVaR factor that serves the whole set.
+
+        It is tight round the normal law. Round another it is the default, the mean of the safety factors at all
+        smaller risks, which is safe.
+        """
         if not (risk and self.radius):
             return self.centre.cvar_factor(risk, dimension)
         if type(self.centre) is Normal:
@@ -108,7 +137,32 @@ def _divergence(true: float, log_nominal: float) -> float:
 
 @dataclass(frozen=True)
 class Wasserstein(Ball):
-    """Laws within Wasserstein-1 distance `radius` of the centre, in the Mahalanobis norm of its scale matrix."""
+    """The set `"wasserstein"`: every law within a Wasserstein-1 distance of the centre.
+
+    The distance is measured in the Mahalanobis norm of the centre's scale matrix. The constraint must hold for the
+    worst law in the set, and its mean and matrix are the centre's. The safety factor is the k for which it costs the
+    whole radius to move the mass between the centre's quantile and k up to k.
+
+    Parameters
+    ----------
+    radius : float
+        The largest distance, at least 0.
+    centre : Distribution or str
+        One elliptical law, or its name. It must give its tail probability. The default is the normal law.
+
+    Raises
+    ------
+    InvalidGameError
+        If the radius is not a finite number of at least 0, or the centre is unknown or is itself a set of laws.
+
+    Examples
+    --------
+    >>> law = Wasserstein(radius=0.01)
+    >>> round(law.safety_factor(0.05, dimension=3), 3)
+    2.15
+    >>> round(law.cvar_factor(0.05, dimension=3) - Normal().cvar_factor(0.05, dimension=3), 4)  # radius / risk
+    0.2
+    """
 
     name = "wasserstein"
 
@@ -121,7 +175,10 @@ class Wasserstein(Ball):
         return start + where_it_falls_to(-self.radius, lambda gap: -self._cost(start, start + gap, dimension))
 
     def cvar_factor(self, risk: float, dimension: int) -> float:
-        """The worst law spends the whole radius on moving the tail outwards."""
+        """Return the centre's CVaR factor plus `radius / risk`.
+
+        The worst law spends the whole radius on moving the tail outwards.
+        """
         own = self.centre.cvar_factor(risk, dimension)
         return own + (self.radius / risk if risk else math.inf) if self.radius else own
 

@@ -24,7 +24,29 @@ _UNDERFLOW = math.log(1e-290)
 
 @dataclass(frozen=True, eq=False)
 class RadialLaw(RadialByQuantiles):
-    """`radius` is a frozen scipy.stats law of R, or a function from the dimension to one."""
+    """Any elliptical law, given by the law of the length R of Z.
+
+    Z is R times a direction that is uniform on the unit sphere, and the safety factor is found by quadrature. A game
+    with this law cannot be saved, since it holds code.
+
+    Parameters
+    ----------
+    radius : frozen scipy.stats law or callable
+        The continuous law of R, or a function from the dimension to such a law.
+
+    Raises
+    ------
+    InvalidGameError
+        If the law is not frozen and continuous, or can be negative. A function's answer is checked when first used.
+
+    Examples
+    --------
+    The length of a normal vector has a chi law, so this is the normal law in every dimension:
+
+    >>> from scipy import stats
+    >>> round(RadialLaw(stats.chi).safety_factor(0.05, dimension=4), 4)
+    1.6449
+    """
 
     name = "radial"
     radius: Any
@@ -64,9 +86,30 @@ def _radius_law(owner: RadialLaw, dimension: int) -> Any:
 
 @dataclass(frozen=True, eq=False)
 class DensityGenerator(Radial):
-    """Density proportional to generator(u), or generator(u, dimension), at u = |z|^2.
+    """Any elliptical law, given by its density as a function of `u = |z|**2`.
 
-    With `log`, the function returns the logarithm, which does not underflow in many dimensions.
+    The safety factor is found by quadrature. A game with this law cannot be saved, since it holds code.
+
+    Parameters
+    ----------
+    generator : callable
+        The density is proportional to `generator(u)`, or to `generator(u, dimension)` if it requires two arguments.
+        Outside its support, the density must be zero.
+    log : bool
+        Whether the function returns the logarithm, which does not underflow in many dimensions.
+
+    Raises
+    ------
+    InvalidGameError
+        If `generator` is not callable. On first use in a dimension, also if the density is negative or not finite, is
+        zero everywhere, underflows or has no finite integral.
+
+    Examples
+    --------
+    The normal law, by the logarithm of its generator:
+
+    >>> round(DensityGenerator(lambda u: -u / 2, log=True).safety_factor(0.05, dimension=4), 4)
+    1.6449
     """
 
     name = "density-generator"

@@ -18,9 +18,35 @@ _PROBES = np.array([1e-4, 0.01, 0.1, 0.25, 0.4])
 
 @dataclass(frozen=True)
 class ScipyMarginal(Distribution):
-    """Z[0] follows scipy.stats.<law>(*shapes, loc, scale), or the frozen law given; it must be symmetric about 0.
+    """The law `"scipy"`: an elliptical law whose marginal `Z[0]` is a `scipy.stats` law symmetric about 0.
 
-    That an elliptical law with this marginal exists in the game's dimension is the user's assumption.
+    The safety factor is that law's `isf(risk)`. That an elliptical law with this marginal exists in the game's
+    dimension is the user's assumption. It holds for every mixture of normals, but a uniform marginal, for one, exists
+    only up to three dimensions.
+
+    Parameters
+    ----------
+    law : str or scipy.stats law
+        A continuous family or its name, or a frozen law. A frozen law brings its own shapes, location and scale, and
+        the other arguments are then ignored.
+    shapes : tuple of float
+        The family's shape parameters, in SciPy's order.
+    loc, scale : float
+        Its location and scale, as in SciPy.
+
+    Raises
+    ------
+    InvalidGameError
+        If the law is not a continuous one of `scipy.stats`, does not accept the parameters, or is not symmetric
+        about 0.
+
+    Examples
+    --------
+    >>> round(ScipyMarginal("uniform", loc=-1, scale=2).safety_factor(0.05, dimension=3), 4)
+    0.9
+    >>> from scipy import stats
+    >>> ScipyMarginal(stats.t(5))
+    ScipyMarginal(law='t', shapes=(5.0,), loc=0.0, scale=1.0)
     """
 
     name = "scipy"

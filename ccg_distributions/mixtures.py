@@ -27,7 +27,16 @@ class NormalMixture(Distribution, FarTail):
 
 @dataclass(frozen=True)
 class Normal(NormalMixture):
-    """The normal law."""
+    """The normal law, `"normal"`, which is the default of a chance constraint.
+
+    Its safety factor is the standard normal quantile at the confidence. Its variance is 1, so the scale matrix is the
+    covariance.
+
+    Examples
+    --------
+    >>> round(Normal().safety_factor(0.05, dimension=3), 4), round(Normal().cvar_factor(0.05, dimension=3), 4)
+    (1.6449, 2.0627)
+    """
 
     name = "normal"
 
@@ -53,7 +62,27 @@ class Normal(NormalMixture):
 
 @dataclass(frozen=True)
 class StudentT(NormalMixture):
-    """Student's t with `df` degrees of freedom. It has a variance only for df > 2."""
+    """Student's t law, `"student-t"`: a normal vector times one random scale, which gives it heavy tails.
+
+    The safety factor is the t quantile in every dimension. It has a variance, `df / (df - 2)`, only for `df > 2`; with
+    fewer degrees of freedom, state the constraint by `scale` or `factor`. The CVaR factor is finite only for `df > 1`.
+
+    Parameters
+    ----------
+    df : float
+        The degrees of freedom, above 0.
+
+    Raises
+    ------
+    ValueError
+        If `df` is not a finite number above 0. For infinitely many, use `Normal`.
+
+    Examples
+    --------
+    >>> law = StudentT(df=4)
+    >>> round(law.safety_factor(0.05, dimension=3), 4), law.variance(dimension=3)
+    (2.1318, 2.0)
+    """
 
     name = "student-t"
     df: float
@@ -91,7 +120,16 @@ class StudentT(NormalMixture):
 
 @dataclass(frozen=True)
 class Cauchy(NormalMixture):
-    """The Cauchy law. It has no variance, so state it by `scale` or `factor`."""
+    """The Cauchy law, `"cauchy"`, which is Student's t with one degree of freedom.
+
+    Its safety factor is `cot(pi * risk)`. It has no variance, so state the constraint by `scale` or `factor`. Its tail
+    has no mean, so a CVaR constraint refuses it.
+
+    Examples
+    --------
+    >>> round(Cauchy().safety_factor(0.25, dimension=3), 4), Cauchy().variance(dimension=3)
+    (1.0, inf)
+    """
 
     name = "cauchy"
 
@@ -117,7 +155,16 @@ class Cauchy(NormalMixture):
 
 @dataclass(frozen=True)
 class Laplace(NormalMixture):
-    """The mixture whose marginal has density exp(-|z|) / 2."""
+    """The Laplace law, `"laplace"`: the mixture of normals whose marginal has the density `exp(-|z|) / 2`.
+
+    The entries of a normal vector share one random variance, which is exponential with mean 2, so they are not
+    independent. The safety factor is `-ln(2 * risk)` up to a risk of 0.5, and the variance is 2.
+
+    Examples
+    --------
+    >>> round(Laplace().safety_factor(0.05, dimension=3), 4)  # ln 10
+    2.3026
+    """
 
     name = "laplace"
 
@@ -146,7 +193,16 @@ class Laplace(NormalMixture):
 
 @dataclass(frozen=True)
 class Logistic(NormalMixture):
-    """The mixture whose marginal is the standard logistic law."""
+    """The logistic law, `"logistic"`: the mixture of normals whose marginal is the standard logistic law.
+
+    It is a normal vector times twice a Kolmogorov variable, so its entries are not independent. The safety factor is
+    `ln((1 - risk) / risk)`, and the variance is `pi**2 / 3`.
+
+    Examples
+    --------
+    >>> round(Logistic().safety_factor(0.1, dimension=3), 4)  # ln 9
+    2.1972
+    """
 
     name = "logistic"
 

@@ -14,12 +14,23 @@ class MomentSet(Distribution):
     """The constraint's matrix is the covariance, under either name."""
 
     def variance(self, dimension: int) -> float:
+        """Return 1, since the constraint's matrix is the covariance under any keyword."""
         return 1.0
 
 
 @dataclass(frozen=True)
 class Moment(MomentSet):
-    """Every law with the given mean and covariance (Cantelli's inequality)."""
+    """The set `"moment"`: every law with the given mean and covariance.
+
+    The constraint must hold for the worst of them. By Cantelli's inequality the safety factor is
+    `sqrt((1 - risk) / risk)`, and any confidence gives a convex constraint. The constraint's matrix is the covariance,
+    under any keyword.
+
+    Examples
+    --------
+    >>> round(Moment().safety_factor(0.1, dimension=3), 4), Moment().tail_probability(3, dimension=3)
+    (3.0, 0.1)
+    """
 
     name = "moment"
 
@@ -27,7 +38,7 @@ class Moment(MomentSet):
         return math.sqrt((1 - risk) / risk) if risk else math.inf
 
     def cvar_factor(self, risk: float, dimension: int) -> float:
-        """The worst law has its whole tail at one point."""
+        """Return the safety factor, since the worst law has its whole tail at one point."""
         return self.safety_factor(risk, dimension)
 
     def tail_probability(self, threshold: float, dimension: int) -> float:
@@ -36,7 +47,16 @@ class Moment(MomentSet):
 
 @dataclass(frozen=True)
 class Symmetric(MomentSet):
-    """Those laws that are also symmetric about their mean."""
+    """The set `"symmetric"`: every law with the given mean and covariance that is symmetric about its mean.
+
+    The constraint must hold for the worst of them. The safety factor is `sqrt(1 / (2 * risk))` for a risk below 0.5,
+    and 0 at 0.5. A confidence below 0.5 is refused.
+
+    Examples
+    --------
+    >>> round(Symmetric().safety_factor(0.02, dimension=3), 4)
+    5.0
+    """
 
     name = "symmetric"
 
@@ -55,7 +75,17 @@ class Symmetric(MomentSet):
 
 @dataclass(frozen=True)
 class Unimodal(MomentSet):
-    """Those laws whose every projection has one mode (the one-sided Vysochanskij-Petunin inequality)."""
+    """The set `"unimodal"`: every law with the given mean and covariance whose every projection has one mode.
+
+    The constraint must hold for the worst of them. By the one-sided Vysochanskij-Petunin inequality, the safety factor
+    is `sqrt(4 / (9 * risk) - 1)` up to a risk of 1/6, and `sqrt(3 * (1 - risk) / (1 + 3 * risk))` above. It is safe in
+    every dimension, and tight in one.
+
+    Examples
+    --------
+    >>> round(Unimodal().safety_factor(1 / 9, dimension=3), 4)  # the root of 3
+    1.7321
+    """
 
     name = "unimodal"
 
@@ -75,7 +105,17 @@ class Unimodal(MomentSet):
 
 @dataclass(frozen=True)
 class SymmetricUnimodal(MomentSet):
-    """Those laws whose every projection is symmetric and has one mode (Gauss's inequality)."""
+    """The set `"symmetric-unimodal"`: the laws of `Moment` whose every projection is symmetric and has one mode.
+
+    The constraint must hold for the worst of them. By Gauss's inequality, the safety factor is `sqrt(2 / (9 * risk))`
+    up to a risk of 1/6, and `sqrt(3) * (1 - 2 * risk)` above. It is safe in every dimension, and tight in one. A
+    confidence below 0.5 is refused.
+
+    Examples
+    --------
+    >>> round(SymmetricUnimodal().safety_factor(1 / 18, dimension=3), 4)
+    2.0
+    """
 
     name = "symmetric-unimodal"
 
@@ -98,8 +138,31 @@ class SymmetricUnimodal(MomentSet):
 
 @dataclass(frozen=True)
 class DelageYe(MomentSet):
-    """Laws whose mean is within squared Mahalanobis distance `gamma1` of the given one, and whose second moment
-    about the given mean is at most `gamma2` times the given covariance."""
+    """The set `"delage-ye"`: every law whose mean and covariance are near the given ones, which may be estimates.
+
+    The constraint must hold for the worst of them. The safety factor is
+    `sqrt(gamma1) + sqrt((gamma2 - gamma1) * (1 - risk) / risk)` if `gamma1 / gamma2 <= risk`, and otherwise
+    `sqrt(gamma2 / risk)`.
+
+    Parameters
+    ----------
+    gamma1 : float
+        The true mean is within this squared Mahalanobis distance of the given one. It is at least 0.
+    gamma2 : float
+        The second moment about the given mean is at most this many times the given covariance. It is above 0.
+
+    Raises
+    ------
+    InvalidGameError
+        If a parameter is not a finite number in its range.
+
+    Examples
+    --------
+    With `gamma1=0` and `gamma2=1`, the factor is that of `Moment`.
+
+    >>> [round(DelageYe(*gammas).safety_factor(0.1, dimension=3), 4) for gammas in [(0, 1), (0.04, 1.04)]]
+    [3.0, 3.2]
+    """
 
     name = "delage-ye"
     gamma1: float
@@ -117,7 +180,7 @@ class DelageYe(MomentSet):
         return math.sqrt(self.gamma1) + math.sqrt((self.gamma2 - self.gamma1) * (1 - risk) / risk)
 
     def cvar_factor(self, risk: float, dimension: int) -> float:
-        """The worst law has its whole tail at one point."""
+        """Return the safety factor, since the worst law has its whole tail at one point."""
         return self.safety_factor(risk, dimension)
 
     def tail_probability(self, threshold: float, dimension: int) -> float:

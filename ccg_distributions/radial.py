@@ -84,7 +84,28 @@ def _quantile(law: Radial, risk: float, dimension: int) -> float:
 
 @dataclass(frozen=True)
 class ExponentialPower(RadialByQuantiles):
-    """Density proportional to exp(-|z|^(2 beta) / 2). beta = 1 is the normal; a smaller one has heavier tails."""
+    """The law `"exponential-power"`, whose density is proportional to `exp(-|z|**(2 * beta) / 2)`.
+
+    Its marginal depends on the dimension, and its safety factor is found by quadrature.
+
+    Parameters
+    ----------
+    beta : float
+        From 0.05 to 20. With 1 it is the normal law. A smaller one gives heavier tails, and a larger one tends to
+        `UniformEllipsoid`.
+
+    Raises
+    ------
+    InvalidGameError
+        If `beta` is not a number in that range.
+
+    Examples
+    --------
+    In one dimension, `beta=0.5` is a Laplace law of scale 2.
+
+    >>> round(ExponentialPower(beta=0.5).safety_factor(0.05, dimension=1), 4)  # 2 ln 10
+    4.6052
+    """
 
     name = "exponential-power"
     beta: float
@@ -95,7 +116,7 @@ class ExponentialPower(RadialByQuantiles):
             raise InvalidGameError(f"beta must be at most 20, not {self.beta:g}; the limit is 'uniform-ellipsoid'")
 
     def cvar_factor(self, risk: float, dimension: int) -> float:
-        """The quantile and the mean excess over it, since a tail costs far less here than a quantile."""
+        """Return the quantile plus the mean excess over it, since a tail costs far less here than a quantile."""
         if not risk:
             return math.inf
         start, end = self.safety_factor(risk, dimension), self._radius_with(1e-30 * risk, dimension)
@@ -122,7 +143,27 @@ class ExponentialPower(RadialByQuantiles):
 
 @dataclass(frozen=True)
 class PearsonII(Radial, FarTail):
-    """Density proportional to (1 - |z|^2)^exponent in the unit ball. It is bounded, so confidence 1 is allowed."""
+    """The law `"pearson-ii"`, whose density is proportional to `(1 - |z|**2)**exponent` in the unit ball.
+
+    It is bounded, so a confidence of 1 is allowed. In n dimensions, `(Z[0] + 1) / 2` has a beta law with both shapes
+    equal to `exponent + (n + 1) / 2`, and the variance of `Z[0]` is `1 / (n + 2 * exponent + 2)`.
+
+    Parameters
+    ----------
+    exponent : float
+        Above -1. A larger one gathers the mass nearer the centre.
+
+    Raises
+    ------
+    InvalidGameError
+        If `exponent` is not a finite number above -1.
+
+    Examples
+    --------
+    >>> law = PearsonII(exponent=2)
+    >>> law.safety_factor(0, dimension=4), law.variance(dimension=4)
+    (1.0, 0.1)
+    """
 
     name = "pearson-ii"
     exponent: float
@@ -159,7 +200,18 @@ class PearsonII(Radial, FarTail):
 
 @dataclass(frozen=True)
 class UniformEllipsoid(PearsonII):
-    """Uniform in the ellipsoid: Pearson II with exponent 0."""
+    """The law `"uniform-ellipsoid"`, which is `PearsonII` with the exponent 0.
+
+    Z is uniform in the unit ball, so the coefficients are uniform in an ellipsoid round their mean. It is bounded, so a
+    confidence of 1 is allowed. In n dimensions its variance is `1 / (n + 2)`.
+
+    Examples
+    --------
+    In one dimension it is uniform between -1 and 1.
+
+    >>> round(UniformEllipsoid().safety_factor(0.05, dimension=1), 4)
+    0.9
+    """
 
     name = "uniform-ellipsoid"
     exponent: float = field(default=0.0, init=False, repr=False)

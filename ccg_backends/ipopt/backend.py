@@ -47,7 +47,25 @@ _LOCK = threading.Lock()
 
 
 class Ipopt(FactorisingBackend):
-    """Options are IPOPT's own, such as Ipopt(mu_strategy="adaptive"), and `verbose`."""
+    """The backend `"ipopt"`: IPOPT, an interior-point solver for smooth nonlinear programs.
+
+    It needs the system library and the extra `ipopt`. A cone is not smooth at its tip, so the backend solves a
+    sequence of ever sharper smoothings, each started from the last. Its answers meet the same certificate as any
+    other. A file `ipopt.opt` is ignored.
+
+    Parameters
+    ----------
+    **options
+        IPOPT's own options, such as `mu_strategy="adaptive"`, and `verbose`. They override the portable limits. A
+        solve raises `InvalidGameError` for one that IPOPT refuses.
+
+    Examples
+    --------
+    Pass the instance, or its label, as the `backend` of `solve`.
+
+    >>> Ipopt(mu_strategy="adaptive").label
+    'ipopt:mu_strategy=adaptive'
+    """
 
     name = "ipopt"
     silent = True
@@ -58,9 +76,11 @@ class Ipopt(FactorisingBackend):
     )
 
     def priority(self, problem: SaddleProblem) -> float:
+        """Return 10, so that `auto` tries it last among the built-in backends."""
         return 10
 
     def solve(self, problem: ConicProblem, limits: Limits) -> ConicSolution:
+        """Solve a cone program with IPOPT, as `ConicBackend.solve` describes. It gives no rays."""
         deadline = time.perf_counter() + (math.inf if limits.time_limit is None else limits.time_limit)
         smoothed = _Timed(problem, deadline)
         # cyipopt drops a KeyboardInterrupt raised in some callbacks, so they run in a thread that never gets one.

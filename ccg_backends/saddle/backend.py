@@ -34,21 +34,39 @@ _QUICK_ACCURACY = 5e-11
 
 
 class Saddle(SaddleBackend):
-    """The structured interior-point method. It has no native options."""
+    """The backend `"saddle"`: this package's structured interior-point method.
+
+    It works on the payoff and the two strategy sets directly, not on a general cone program. `auto` starts with it
+    unless `Clarabel` is estimated to be quicker.
+
+    Parameters
+    ----------
+    **options
+        It has no native options. A solve raises `InvalidGameError` if any is given.
+
+    Examples
+    --------
+    >>> round(solve(Game([[3, 0], [0, 1]]), backend=Saddle()).value, 5)
+    0.75
+    """
 
     name = "saddle"
     silent = True
 
     def version(self) -> str:
+        """Return the version of this package, of which the method is a part."""
         return importlib.metadata.version("chance-constrained-games")
 
     def priority(self, problem: SaddleProblem) -> float:
+        """Return 90, which only `Clarabel` exceeds among the built-in backends, where it is likely to be quicker."""
         return 90
 
     def memory(self, problem: SaddleProblem) -> float:
+        """Estimate the bytes that a solve will take, from the problem's structure."""
         return saddle_cost(problem.structure).bytes
 
     def solve(self, problem: SaddleProblem, limits: Limits) -> SaddleSolution:
+        """Find a saddle point by the structured method, as `SaddleBackend.solve` describes."""
         if self.options:
             raise InvalidGameError(f"saddle has no native options, but got {', '.join(self.options)}")
         with tamed_blas(_typical_entries(problem.structure)), np.errstate(all="ignore"):

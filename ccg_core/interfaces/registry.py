@@ -24,7 +24,28 @@ from ccg_core.quiet import captured
 
 @dataclass(frozen=True)
 class PluginInfo:
-    """Where a plugin came from, and the names that it brought or the `error` for which it was left out."""
+    """Where a plugin came from, and the names that it brought or the error for which it was left out.
+
+    Attributes
+    ----------
+    name : str
+        The name of its entry point, or of the module or class that was registered.
+    package, version : str
+        The installed package that announced it. Both are empty for a plugin given to `Registry.register`.
+    backends, distributions, kinds : tuple of str
+        The names of the backends, laws and kinds of constraint that it brought.
+    error : str or None
+        Why it was left out, or None if it loaded.
+
+    Examples
+    --------
+    >>> from ccg_distributions import Laplace
+    >>> registry = Registry(discover=False)
+    >>> registry.register(Laplace)
+    >>> (info,) = registry.plugins
+    >>> info.name, info.distributions, info.error
+    ('Laplace', ('laplace',), None)
+    """
 
     name: str
     package: str = ""
@@ -38,8 +59,30 @@ class PluginInfo:
 class Registry:
     """The backends, distributions and kinds of constraint that names refer to.
 
-    `discover` loads the entry points of all installed packages (True), of none (False) or of the packages named.
-    A faulty plugin is left out whole, and `plugins` says why.
+    Most programs need only the shared one, `current_registry()`. Make your own to control which plugins are seen, and
+    put it in force with `activate`. A faulty plugin is left out whole, and `plugins` says why.
+
+    Parameters
+    ----------
+    discover : bool or collection of str
+        Whose entry points to load: those of all installed packages (True), of none (False) or of the packages named.
+        `["chance-constrained-games"]` gives the built-ins alone.
+
+    Attributes
+    ----------
+    plugins : tuple of PluginInfo
+        A record for each plugin that was found or registered.
+
+    Examples
+    --------
+    >>> from ccg_backends import Clarabel
+    >>> registry = Registry(discover=False)
+    >>> registry.register(Clarabel())
+    >>> list(registry.backends), list(registry.distributions)
+    (['clarabel'], [])
+    >>> with registry.activate():
+    ...     round(solve(Game([[1, 0], [0, 1]])).value, 6)
+    0.5
     """
 
     def __init__(self, *, discover: bool | Collection[str] = True) -> None:
@@ -65,9 +108,17 @@ class Registry:
         return MappingProxyType(self._kinds)
 
     def register(self, plugin: object) -> None:
-        """Add a backend instance, a class of distribution or constraint, or a module or object with hooks.
+        """Add a plugin, so that its names can be looked up.
 
-        Raises PluginError.
+        Parameters
+        ----------
+        plugin : object
+            A backend instance, a subclass of `Distribution` or `CustomConstraint`, or a module or object with hooks.
+
+        Raises
+        ------
+        PluginError
+            If the plugin is faulty or one of its names is taken. Nothing of it is then added.
         """
         self._add(announced_by(plugin), getattr(plugin, "__name__", type(plugin).__name__), "", "")
 
@@ -115,7 +166,25 @@ class Registry:
         return unknown(kind, name, known) + (f" (left out, see `ccg plugins`: {', '.join(failed)})" if failed else "")
 
     def backend(self, spec: str | Backend) -> Backend:
-        """The backend for "name" or "name:option=value,...". An instance is returned as it is."""
+        """Look a backend up by name.
+
+        Parameters
+        ----------
+        spec : str or Backend
+            `"name"` or `"name:option=value,..."`. An instance is returned as it is.
+
+        Returns
+        -------
+        Backend
+            Its solver need not be installed; `is_available` tells.
+
+        Raises
+        ------
+        BackendUnavailableError
+            If no backend has that name.
+        InvalidGameError
+            If `spec` is malformed.
+        """
         if isinstance(spec, Backend):
             return spec
         name, options = parse_spec(spec, "backend")
@@ -124,7 +193,27 @@ class Registry:
         return self.backends[name].with_options(**options) if options else self.backends[name]
 
     def distribution(self, spec: str | Mapping[str, Any] | Distribution) -> Distribution:
-        """The law for "name", "name:key=value,..." or {"name": ..., key: value}. An instance is returned as it is."""
+        """Build a law from its name and parameters.
+
+        Parameters
+        ----------
+        spec : str, mapping or Distribution
+            `"name"`, `"name:key=value,..."` or `{"name": ..., key: value}`. An instance is returned as it is.
+
+        Returns
+        -------
+        Distribution
+
+        Raises
+        ------
+        InvalidGameError
+            If `spec` is malformed, no law has that name, or a parameter is unknown, missing or not valid.
+
+        Examples
+        --------
+        >>> current_registry().distribution("student-t:df=5")
+        StudentT(df=5.0)
+        """
         if isinstance(spec, Distribution):
             return spec
         name, parameters = parse_spec(spec, "distribution")
@@ -137,7 +226,13 @@ class Registry:
 
     @contextmanager
     def activate(self) -> Iterator[Registry]:
-        """Within the block, and in this thread or task only, names refer to this registry."""
+        """Make names refer to this registry within a `with` block, in this thread or task only.
+
+        Yields
+        ------
+        Registry
+            This registry.
+        """
         token = _active.set(self)
         try:
             yield self
@@ -156,7 +251,22 @@ def activated_registry() -> Registry | None:
 
 
 def current_registry() -> Registry:
-    """The activated registry, or else the shared one, which discovers the installed plugins on first use."""
+    """Return the registry in which names are being looked up.
+
+    Returns
+    -------
+    Registry
+        The one that a surrounding `Registry.activate` block chose, or else the shared one, which discovers the
+        installed plugins on first use.
+
+    Examples
+    --------
+    >>> "normal" in current_registry().distributions
+    True
+    >>> with Registry(discover=False).activate():
+    ...     "normal" in current_registry().distributions
+    False
+    """
     global _default
     if (active := _active.get()) is not None:
         return active

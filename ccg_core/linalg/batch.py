@@ -16,7 +16,42 @@ _STACKED_ENTRIES = 150_000
 
 
 class FactorBatch:
-    """The matrices T_k = weights[k] * factors[k]', each padded with zero rows to the same `width`."""
+    """The matrices `T_k` of all of one player's cones, for products with all of them at once.
+
+    `T_k` is `weights[k]` times the transpose of `factors[k]`, padded with zero rows to the common `width`. A *tail* is
+    a vector of that length, such as `T_k x`. Its *pull* is `T_k'` times it, which has an entry for each action.
+
+    Parameters
+    ----------
+    factors : sequence of Factor
+        A factor for each cone.
+    weights : ndarray
+        A number for each factor.
+    size : int
+        The number of actions.
+
+    Attributes
+    ----------
+    ranks : list of int
+        The number of rows of each `T_k` before padding. It is 0 where the weight is 0.
+    width : int
+        The largest of the ranks.
+
+    Examples
+    --------
+    The core builds the factors of a real game. This one is written out, and is the identity matrix.
+
+    >>> from scipy.sparse import eye_array
+    >>> class Identity(Factor):
+    ...     size, rank, norms = 2, 2, np.ones(2)
+    ...     times = transpose_times = lambda self, vector: vector
+    ...     to_sparse = lambda self: eye_array(2, format="csc")
+    >>> batch = FactorBatch([Identity(), Identity()], np.array([2.0, 4.0]), size=2)
+    >>> batch.tails(np.array([0.25, 0.75])).tolist()
+    [[0.5, 1.5], [1.0, 3.0]]
+    >>> batch.gram(np.ones(2)).tolist()  # 2**2 + 4**2 on the diagonal
+    [[20.0, 0.0], [0.0, 20.0]]
+    """
 
     def __init__(self, factors: Sequence[Factor], weights: Array, size: int) -> None:
         self.factors = tuple(factors)
@@ -28,13 +63,13 @@ class FactorBatch:
         self._small = len(factors) * self.width * size <= _STACKED_ENTRIES
 
     def matrix(self, k: int) -> Array | Sparse:
-        """T_k without padding, dense or sparse."""
+        """Return `T_k` without its padding, as a dense or a sparse array."""
         if self._small:
             return self._stack[k, : self.ranks[k]]
         return self.weights[k] * self.factors[k].to_sparse().T[: self.ranks[k]]
 
     def tails(self, x: Array) -> Array:
-        """Row k is T_k x."""
+        """Return the array whose row k is `T_k x`, for a vector x with an entry for each action."""
         if self._diagonals is not None:
             return self._diagonals * x
         if self._small:
@@ -46,7 +81,7 @@ class FactorBatch:
         return tails
 
     def pulls(self, tails: Array) -> Array:
-        """Row k is T_k' tails[k]."""
+        """Return the array whose row k is `T_k' tails[k]`, given a tail for each cone."""
         if self._diagonals is not None:
             return self._diagonals * tails
         if self._small:
@@ -59,7 +94,7 @@ class FactorBatch:
         return pulls
 
     def tails_behind(self, pulls: Array) -> Array:
-        """The shortest tails with these pulls."""
+        """Return the shortest tails that have these pulls. It undoes the method `pulls`."""
         tails = np.zeros((len(self.factors), self.width))
         for k, factor in self._live:
             tails[k, : factor.rank] = factor.coordinates(pulls[k] / self.weights[k])
@@ -71,14 +106,25 @@ class FactorBatch:
         return not self._small and all(isinstance(factor, CholeskyFactor) for _, factor in self._live)
 
     def gram_rows(self, x: Array) -> Array:
-        """Row k is T_k'T_k x."""
+        """Return the array whose row k is `T_k'T_k x`, for a vector x with an entry for each action."""
         rows, scales = np.zeros((len(self.factors), self.size)), (self.weights**2).tolist()
         for k, factor in self._live:
             factor.add_gram_times(x, scales[k], rows[k])
         return rows
 
     def gram(self, coefficients: Array) -> Array:
-        """The sum of coefficients[k] T_k'T_k as a new dense matrix. The coefficients are not negative."""
+        """Return the sum of `coefficients[k] T_k'T_k` as a new dense matrix.
+
+        Parameters
+        ----------
+        coefficients : ndarray
+            A number for each cone. None of them is negative.
+
+        Returns
+        -------
+        ndarray
+            It has a row and a column for each action.
+        """
         if self._diagonals is not None:
             return np.diag(coefficients @ self._diagonals**2)
         if self._small and self.size <= 2 * self.width:
@@ -98,7 +144,22 @@ class FactorBatch:
         return total
 
     def sparse_gram(self, coefficients: Array) -> tuple[Array, Sparse | None, Array]:
-        """`gram` as a diagonal d, a sparse S or None, and columns U, with the sum equal to diag(d) + S + UU'."""
+        """Return the matrix of `gram` in three parts, as `diag(d) + S + UU'`.
+
+        Parameters
+        ----------
+        coefficients : ndarray
+            A number for each cone. None of them is negative.
+
+        Returns
+        -------
+        d : ndarray
+            An entry for each action.
+        S : sparse array or None
+            None if no factor is sparse.
+        U : ndarray
+            A row for each action, and `dense_rank` columns.
+        """
         return self._gram_parts(coefficients * self.weights**2, with_definite=True)
 
     def _gram_parts(self, scales: Array, *, with_definite: bool) -> tuple[Array, Sparse | None, Array]:
@@ -129,7 +190,7 @@ class FactorBatch:
 
     @cached_property
     def definite_rank(self) -> int:
-        """How many of those columns belong to dense matrices of full rank."""
+        """How many of the columns that `sparse_gram` returns belong to dense matrices of full rank."""
         return sum(factor.rank for _, factor in self._live if isinstance(factor, CholeskyFactor))
 
     @cached_property
@@ -140,7 +201,7 @@ class FactorBatch:
 
     @cached_property
     def entries(self) -> int:
-        """How many numbers in all the T_k are not zero by their structure."""
+        """How many numbers in all the `T_k` are not zero by their structure."""
         return sum(factor.entries for _, factor in self._live)
 
     @cached_property
@@ -149,7 +210,20 @@ class FactorBatch:
         return self.definite_rank + sum(columns.shape[1] for _, _, columns in self._splits(skip_dense=True))
 
     def split_gram(self, coefficients: Array) -> tuple[Array, Array]:
-        """`gram` as a diagonal d and columns U, with the sum equal to diag(d) + UU'."""
+        """Return the matrix of `gram` in two parts, as `diag(d) + UU'`.
+
+        Parameters
+        ----------
+        coefficients : ndarray
+            A number for each cone. None of them is negative.
+
+        Returns
+        -------
+        d : ndarray
+            An entry for each action.
+        U : ndarray
+            A row for each action, and `coupled_rank` columns.
+        """
         scales = coefficients * self.weights**2
         diagonal, blocks = np.zeros(self.size), [np.zeros((self.size, 0))]
         for k, variances, columns in self._splits(skip_dense=False):

@@ -13,7 +13,36 @@ from ccg_core.linalg.arrays import Array, Indices, Sparse, frozen, row_norms
 
 
 class Factor(ABC):
-    """A matrix F with `size` rows, one per action, and `rank` columns. `norms` holds the norm of each row."""
+    """A factor F of a constraint's scale matrix `S = FF'`, stored in the form that its structure allows.
+
+    The core builds triangular, low-rank and sparse factors. A backend finds them in `FactorBatch.factors`, and can
+    multiply by one without knowing its form.
+
+    Attributes
+    ----------
+    size : int
+        The number of rows, one for each action.
+    rank : int
+        The number of columns.
+    norms : ndarray
+        The norm of each row.
+
+    Examples
+    --------
+    >>> from scipy.sparse import diags_array
+    >>> class Diagonal(Factor):
+    ...     size, rank, norms = 2, 2, np.array([6.0, 8.0])
+    ...
+    ...     def times(self, u):
+    ...         return self.norms * u
+    ...
+    ...     transpose_times = times
+    ...
+    ...     def to_sparse(self):
+    ...         return diags_array(self.norms, format="csc")
+    >>> print(np.linalg.norm(Diagonal().transpose_times(np.array([0.5, 0.5]))))  # the root of x'Sx
+    5.0
+    """
 
     size: int
     rank: int
@@ -21,22 +50,22 @@ class Factor(ABC):
 
     @abstractmethod
     def times(self, u: Array) -> Array:
-        """F u."""
+        """Return `F u`, for a vector u of length `rank`."""
 
     @abstractmethod
     def transpose_times(self, x: Array) -> Array:
-        """F'x."""
+        """Return `F'x`, for a vector x of length `size`."""
 
     @abstractmethod
     def to_sparse(self) -> Sparse:
-        """F as a scipy.sparse array."""
+        """Return F as a `scipy.sparse` array."""
 
     def with_zero_row(self) -> Factor:
-        """The factor for one more action, which has no spread."""
+        """Return the factor for one more action, which comes last and has no spread."""
         return self.with_zero_rows(1)
 
     def with_zero_rows(self, count: int) -> Factor:
-        """The same for several."""
+        """Return the factor for `count` more actions, which come last and have no spread."""
         return LowRankFactor(np.pad(self.to_dense(), ((0, count), (0, 0))))
 
     @property
@@ -45,20 +74,30 @@ class Factor(ABC):
         return self.size * self.rank
 
     def triplets(self) -> tuple[Indices, Indices, Array]:
-        """The rows, columns and values of those entries."""
+        """Return the rows, columns and values of the entries of F that are not zero by its structure."""
         rows, columns = (dense := self.to_dense()).nonzero()
         return rows, columns, dense[rows, columns]
 
     def add_gram_times(self, x: Array, scale: float, out: Array) -> None:
-        """Add scale * FF'x to the contiguous vector `out`."""
+        """Add `scale * FF'x` to a vector in place.
+
+        Parameters
+        ----------
+        x : ndarray
+            A vector of length `size`.
+        scale : float
+            The multiple of the product to add.
+        out : ndarray
+            A contiguous vector of length `size`, which is changed.
+        """
         out += scale * self.times(self.transpose_times(x))
 
     def to_dense(self) -> Array:
-        """F as an array."""
+        """Return F as a dense array."""
         return np.asarray(self.to_sparse().toarray())
 
     def coordinates(self, v: Array) -> Array:
-        """The shortest u that brings F u nearest to v."""
+        """Return the shortest u that brings `F u` nearest to the vector v."""
         from scipy.sparse.linalg import lsqr
 
         unit = self.norms.max() or 1.0

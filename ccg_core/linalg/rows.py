@@ -11,10 +11,38 @@ from ccg_core.linalg.arrays import Array, Indices, Sparse
 
 
 class RowMatrix:
-    """The rows of `dense`, followed by those of the CSR matrix `stored`, each less its constant in every entry.
+    """A matrix of dense rows followed by sparse ones, each sparse row less a constant in every entry.
 
-    Subtracting a bound would fill a sparse row, so the constant is kept beside it. `stored` is None if there are no
-    such rows.
+    Subtracting a bound would fill a sparse row, so the constant is kept beside it. `rows @ x` and `weights @ rows`
+    work for vectors, without building the dense matrix.
+
+    Parameters
+    ----------
+    dense : ndarray
+        The first rows. It has two dimensions, even if it has no rows.
+    stored : sparse array, optional
+        The other rows, in CSR form. The attribute of this name is None if there are no such rows.
+    constants : ndarray, optional
+        What to subtract from every entry of each stored row. The default is zero.
+
+    Attributes
+    ----------
+    count : int
+        The number of rows.
+    size : int
+        The number of columns, one for each action.
+    split : int
+        The number of dense rows.
+
+    Examples
+    --------
+    >>> from scipy.sparse import csr_array
+    >>> rows = RowMatrix(np.array([[1.0, 2.0, 3.0]]), csr_array([[0.0, 4.0, 0.0]]), np.array([1.0]))
+    >>> rows.to_dense()
+    array([[ 1.,  2.,  3.],
+           [-1.,  3., -1.]])
+    >>> rows @ np.array([0.5, 0.5, 0.0])
+    array([1.5, 1. ])
     """
 
     __array_ufunc__ = None  # so that NumPy leaves `vector @ rows` to this class
@@ -49,7 +77,7 @@ class RowMatrix:
         return self.dense.size + (0 if self.stored is None else int(self.stored.nnz))
 
     def take(self, rows: Indices) -> RowMatrix:
-        """These rows, given in rising order."""
+        """Return the matrix of the rows with these indices, which are given in rising order."""
         rest = rows[rows >= self.split] - self.split
         return RowMatrix(
             self.dense[rows[rows < self.split]],
@@ -58,18 +86,19 @@ class RowMatrix:
         )
 
     def scaled(self, factors: Array) -> RowMatrix:
-        """With each row times its factor."""
+        """Return a copy with each row multiplied by its entry of `factors`."""
         rest = factors[self.split :]
         stored = None if self.stored is None else scaled_rows(self.stored, rest)
         return RowMatrix(self.dense * factors[: self.split, None], stored, self.constants * rest)
 
     def to_dense(self) -> Array:
+        """Return all the rows as one array, with the constants subtracted. With no stored rows it is `dense` itself."""
         if self.stored is None:
             return self.dense
         return np.vstack([self.dense, self.stored.toarray() - self.constants[:, None]])
 
     def least_entries(self) -> Array:
-        """The least entry of each row."""
+        """Return the least entry of each row."""
         least: Array = self.dense.min(axis=1)
         if self.stored is None:
             return least

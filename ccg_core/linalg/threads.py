@@ -23,9 +23,29 @@ _LARGE_ENTRIES = 400**2
 
 @contextmanager
 def tamed_blas(entries: int) -> Iterator[None]:
-    """Limit BLAS threads to what pays on matrices with this many entries, and restore the settings afterwards.
+    """Limit BLAS threads within a `with` block to what pays, and restore the settings afterwards.
 
-    The settings belong to the whole process, so only the main thread changes them. In any other this does nothing.
+    NumPy and SciPy each have a pool of BLAS threads, and the two slow each other down in code that alternates between
+    them. The settings belong to the whole process, so only the main thread changes them. In any other this does
+    nothing.
+
+    Parameters
+    ----------
+    entries : int
+        The number of entries in a typical matrix of the work. Below 1,024 nothing changes. From there both pools are
+        limited to one thread, and from 160,000 only NumPy's is.
+
+    Yields
+    ------
+    None
+
+    Examples
+    --------
+    >>> from scipy.linalg import cholesky
+    >>> matrix = 2 * np.eye(100)
+    >>> with tamed_blas(matrix.size):
+    ...     print(cholesky(matrix @ matrix)[0, 0])
+    2.0
     """
     if entries < _THREADED_ENTRIES or threading.current_thread() is not threading.main_thread():
         yield

@@ -21,7 +21,17 @@ from ccg_core.problems.structured import Multipliers, StructuredCandidate, Struc
 class _View:
     @classmethod
     def from_structure(cls, structure: Any) -> Self:
-        """A record whose `structure` is this one."""
+        """Return the record that stands for a structured one. Its dense arrays are built when first asked for.
+
+        Parameters
+        ----------
+        structure : StructuredSet, StructuredProblem or StructuredCandidate
+            The one that matches this class. It becomes the record's `structure`.
+
+        Returns
+        -------
+        StrategySet, SaddleProblem or Candidate
+        """
         view = object.__new__(cls)
         vars(view)["structure"] = structure
         return view
@@ -39,10 +49,30 @@ class _View:
 
 @dataclass(frozen=True, eq=False)
 class StrategySet(_View):
-    """The mixes x >= 0, sum(x) = 1, with heads[k] @ x >= |T_k x| for every k, where T_k comes from `spread`.
+    """The mixes that one player may use, in dense arrays.
 
-    Bounds are folded into the heads, since sum(x) = 1. A linear constraint has T_k = 0, and where
-    `equality[k]` is set it reads heads[k] @ x == 0.
+    They are the `x >= 0` with `sum(x) = 1` and `heads[k] @ x >= |T_k x|` for every constraint k. Bounds are folded
+    into the heads, since `sum(x) = 1`: the limit `a @ x <= b` has the head `b - a`. A linear constraint has `T_k = 0`.
+
+    Attributes
+    ----------
+    heads : ndarray
+        A row for each constraint and a column for each action.
+    spread : FactorBatch
+        The matrices `T_k`, one for each constraint.
+    equality : ndarray of bool
+        Where it is set, the constraint reads `heads[k] @ x == 0`.
+
+    Examples
+    --------
+    The mixes of two actions with `x[0] <= 0.25`:
+
+    >>> heads, no_cones = RowMatrix(np.array([[-0.75, 0.25]])), FactorBatch([], np.zeros(0), 2)
+    >>> capped = StrategySet.from_structure(StructuredSet(heads, no_cones, np.array([False])))
+    >>> capped.size, capped.count
+    (2, 1)
+    >>> capped.margins(np.array([0.0, 1.0])), capped.margins(np.array([0.5, 0.5]))
+    (array([0.25]), array([-0.25]))
     """
 
     heads: Array
@@ -74,7 +104,7 @@ class StrategySet(_View):
 
     @cached_property
     def vertex_spreads(self) -> Array:
-        """|T_k e_i|, a row for each constraint and a column for each action."""
+        """The norms `|T_k e_i|` at the pure actions, with a row for each constraint and a column for each action."""
         norms = np.array([factor.norms for factor in self.spread.factors]).reshape(self.count, self.size)
         return frozen(self.spread.weights[:, None] * norms)
 
@@ -84,20 +114,33 @@ class StrategySet(_View):
         return frozen(np.abs(self.heads) + self.vertex_spreads)
 
     def margins(self, x: Array) -> Array:
-        """By how much x meets each constraint; negative where it breaks one."""
+        """Return by how much the mix x meets each constraint. An entry is negative where x breaks one."""
         return self.structure.margins(x)
 
     def adjoint(self, multipliers: Array) -> Array:
-        """The sum of multipliers[k, 0] * heads[k] + T_k' multipliers[k, 1:], one entry for each action."""
+        """Return the constraints' sum, weighted by multipliers, as a vector with an entry for each action.
+
+        If the multipliers are valid, its product with any mix in the set is at least 0.
+
+        Parameters
+        ----------
+        multipliers : ndarray
+            A row (head, tail) for each constraint, in the shape of `zero_multipliers()`.
+
+        Returns
+        -------
+        ndarray
+            The sum over k of `multipliers[k, 0] * heads[k] + T_k' multipliers[k, 1:]`.
+        """
         total: Array = multipliers[:, 0] @ self.heads + self.spread.pulls(multipliers[:, 1:]).sum(axis=0)
         return total
 
     def zero_multipliers(self) -> Array:
-        """An array of the shape that multipliers have: a row (head, tail) for each constraint."""
+        """Return zeros in the shape that multipliers have: a row (head, tail) for each constraint."""
         return np.zeros((self.count, 1 + self.spread.width))
 
     def subset(self, kept: Indices) -> StrategySet:
-        """The set that only the constraints `kept` cut out."""
+        """Return the set that is cut out by only those constraints whose indices are in `kept`."""
         factors = [self.spread.factors[k] for k in kept]
         spread = FactorBatch(factors, self.spread.weights[kept], self.size)
         return StrategySet(self.heads[kept], spread, self.equality[kept])
@@ -105,7 +148,25 @@ class StrategySet(_View):
 
 @dataclass(frozen=True, eq=False)
 class SaddleProblem(_View):
-    """Maximise over x in `row` and minimise over y in `column` the product x' payoff y."""
+    """A game as a `SaddleBackend` meets it: x in `row` maximises `x @ payoff @ y`, and y in `column` minimises it.
+
+    The dense arrays are built when first asked for. To keep a large game sparse, read `structure` instead.
+
+    Attributes
+    ----------
+    payoff : ndarray
+        What the column player pays the row player. The core centres and scales it before a solve.
+    row, column : StrategySet
+        The mixes that each player may use.
+
+    Examples
+    --------
+    >>> free = StrategySet(np.zeros((0, 2)), FactorBatch([], np.zeros(0), 2), np.zeros(0, bool))  # no constraints
+    >>> problem = SaddleProblem(np.array([[5.0, -1.0], [-2.0, 3.0]]), free, free)
+    >>> found = current_registry().backend("saddle").solve(problem, Limits()).candidate
+    >>> print(round(found.row_strategy @ problem.payoff @ found.column_strategy, 4))  # 13 / 11
+    1.1818
+    """
 
     payoff: Array
     row: StrategySet
@@ -123,7 +184,7 @@ class SaddleProblem(_View):
         return part if isinstance(part, np.ndarray) else frozen(part.toarray())
 
     def swapped(self) -> SaddleProblem:
-        """The same game as the other player sees it."""
+        """Return the same game as the other player sees it, with the payoff `-payoff.T` and the sets exchanged."""
         return SaddleProblem(-self.payoff.T, self.column, self.row)
 
 
@@ -131,10 +192,29 @@ class SaddleProblem(_View):
 class Candidate(_View):
     """Strategies and multipliers that claim to be a saddle point.
 
-    Each row of multipliers is (head, tail) with head >= |tail|; an equality's head has either sign.
-    They claim that the value is at most max(payoff @ y + row.adjoint(row_multipliers)), and at least
-    min(x @ payoff - column.adjoint(column_multipliers)). To show that a set is empty, its multipliers
-    make every entry of the adjoint negative.
+    With y the column strategy, they claim that the value is at most `max(payoff @ y + row.adjoint(row_multipliers))`.
+    With x the row strategy, they claim that it is at least `min(x @ payoff - column.adjoint(column_multipliers))`.
+    To show that a set is empty, its multipliers make every entry of the adjoint negative.
+
+    Attributes
+    ----------
+    row_strategy, column_strategy : ndarray
+        Each player's mix.
+    row_multipliers, column_multipliers : ndarray
+        A row (head, tail) for each of the player's constraints, with `head >= |tail|`. An equality's head has either
+        sign. `StrategySet.zero_multipliers` gives the shape.
+
+    Examples
+    --------
+    If the row player must keep `x[0] <= 0.25`, a multiplier of 1 proves that the value is at most 0.25:
+
+    >>> heads, no_cones = RowMatrix(np.array([[-0.75, 0.25]])), FactorBatch([], np.zeros(0), 2)
+    >>> payoff, row = np.eye(2), StrategySet.from_structure(StructuredSet(heads, no_cones, np.array([False])))
+    >>> found = Candidate(np.array([0.25, 0.75]), np.array([1.0, 0.0]), np.array([[1.0]]), np.zeros((0, 1)))
+    >>> print(max(payoff @ found.column_strategy + row.adjoint(found.row_multipliers)))
+    0.25
+    >>> print(min(found.row_strategy @ payoff))  # the lower bound, as the column player has no constraints
+    0.25
     """
 
     row_strategy: Array
@@ -167,5 +247,5 @@ class Candidate(_View):
         return view
 
     def swapped(self) -> Candidate:
-        """The same answer to the swapped game."""
+        """Return the same answer to the swapped game, in which the players change places."""
         return Candidate(self.column_strategy, self.row_strategy, self.column_multipliers, self.row_multipliers)

@@ -33,7 +33,36 @@ from ccg_core.testing.checks import Check, NotApplicableError, Suite, expect, ru
 
 
 def check_backend(backend: str | Backend) -> list[Check]:
-    """Run every check on a backend or its name. While it checks for silence, the process's output is diverted."""
+    """Run every conformance check on a backend.
+
+    The checks cover games with known values, empty strategy sets, the limits on iterations and time, silence, and
+    that the inputs stay unchanged. A conic backend also meets known optima, one of them at a cone's tip, and
+    infeasible and unbounded problems, and the signs of its duals are checked. During the check for silence, the
+    process's output is diverted.
+
+    Parameters
+    ----------
+    backend : str or Backend
+        An instance, or a registered name with any options.
+
+    Returns
+    -------
+    list of Check
+        One for each check. An exception in the backend, or a missing solver, shows as a failed check.
+
+    Raises
+    ------
+    BackendUnavailableError
+        If no backend has that name.
+    InvalidGameError
+        If `backend` is neither an instance nor a well-formed name.
+
+    Examples
+    --------
+    >>> checks = check_backend("clarabel")
+    >>> [check.name for check in checks[:3]], all(check.ok for check in checks)
+    (['available', 'linear program', 'cone program'], True)
+    """
     return [run_check(*entry) for entry in backend_suite(backend).items()]
 
 

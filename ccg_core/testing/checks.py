@@ -14,7 +14,25 @@ Suite: TypeAlias = dict[str, Callable[[], None]]
 
 @dataclass(frozen=True)
 class Check:
-    """`detail` says what went wrong, or why the check does not apply."""
+    """The result of one conformance check.
+
+    Attributes
+    ----------
+    name : str
+        What was checked.
+    status : {"passed", "failed", "skipped"}
+        A check is skipped if the plugin does not offer what it is about.
+    detail : str
+        What went wrong, or why the check does not apply. It is empty for a pass.
+
+    Examples
+    --------
+    A set of laws cannot be sampled, so the checks against a sampler are skipped:
+
+    >>> check = next(check for check in check_distribution("moment", [2]) if check.status != "passed")
+    >>> check.name, check.status, check.detail, check.ok
+    ('quantile against sampler, dimension 2', 'skipped', 'it has no sampler', True)
+    """
 
     name: str
     status: Literal["passed", "failed", "skipped"]

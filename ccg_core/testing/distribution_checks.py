@@ -22,7 +22,45 @@ _ERRORS = 5
 
 
 def check_distribution(distribution: Law, dimensions: Sequence[int] = DIMENSIONS) -> list[Check]:
-    """Run every check on a law or its name, in each of the dimensions."""
+    """Run every conformance check on a law.
+
+    The law's parameters must rebuild it, and its safety factors must rise as the risk falls. They must agree with its
+    tail probability, and with its sampler along several directions, which catches a law that is not elliptical. The
+    variance and the CVaR factor are checked against the sampler too. The sampling is seeded, and its bounds are five
+    standard errors wide.
+
+    Parameters
+    ----------
+    distribution : str, mapping or Distribution
+        An instance, or a registered name with any parameters.
+    dimensions : sequence of int
+        The numbers of actions in which to check it. The default is 1, 2, 5 and 20.
+
+    Returns
+    -------
+    list of Check
+        One for the parameters, and one for each other check in each dimension. A check that needs a method which the
+        law does not give is skipped.
+
+    Raises
+    ------
+    InvalidGameError
+        If no law has that name, or its parameters are not valid.
+
+    Examples
+    --------
+    >>> all(check.ok for check in check_distribution("laplace", dimensions=[2]))
+    True
+
+    A law whose variance contradicts its sampler is caught:
+
+    >>> from ccg_distributions import Laplace
+    >>> class Wrong(Laplace):
+    ...     def variance(self, dimension):
+    ...         return 1.0
+    >>> [check.name for check in check_distribution(Wrong(), dimensions=[2]) if not check.ok]
+    ['variance against sampler, dimension 2']
+    """
     return [run_check(*entry) for entry in distribution_suite(distribution, dimensions).items()]
 
 

@@ -24,7 +24,43 @@ _AGREEMENT = 1e-7
 
 
 def check_constraint(constraint: CustomConstraint) -> list[Check]:
-    """Run every check on a small example of the kind. Give its actions different data, and try each sense."""
+    """Run every conformance check on a kind of constraint, by way of one example of it.
+
+    A cut is what `worst_coefficients` returns. Each cut must be the worst at its own mix, depend on the mix alone, and
+    follow the order of the actions. A game with the example must also save, load, solve and verify.
+
+    Parameters
+    ----------
+    constraint : CustomConstraint
+        A small example, whose class need not be registered. Give its actions different data, and try each sense.
+
+    Returns
+    -------
+    list of Check
+        One for each check.
+
+    Raises
+    ------
+    InvalidGameError
+        If `constraint` is not an instance of a subclass of `CustomConstraint`.
+
+    Examples
+    --------
+    This kind ignores the sense, so it is right only for "<=":
+
+    >>> from ccg_core.plugins import CustomConstraint
+    >>> class Cases(CustomConstraint):
+    ...     kind = "cases"
+    ...     per_action = ("costs",)
+    ...
+    ...     def worst_coefficients(self, mix):
+    ...         return self.costs[np.argmax(self.costs @ mix)]
+    >>> costs = [[1, 2, 4], [3, 2, 1]]
+    >>> all(check.ok for check in check_constraint(Cases(costs=costs, sense="<=", bound=3)))
+    True
+    >>> next(check.name for check in check_constraint(Cases(costs=costs, sense=">=", bound=2)) if not check.ok)
+    'each cut is the worst at its mix'
+    """
     return [run_check(*entry) for entry in constraint_suite(constraint).items()]
 
 

@@ -28,16 +28,56 @@ _PROBES, _SAME_COST = 5, 1e-7
 
 
 class CustomConstraint(Constraint):
-    """a @ x (sense) bound, for all coefficients a in a set that a subclass defines by `worst_coefficients`.
+    """The base of a plugin's kind of constraint: `a @ x` meets a bound for all coefficients a in some set.
 
-    A subclass names its `kind`, and lists its keywords, which become attributes:
+    A subclass defines the set by `worst_coefficients`, names its `kind`, and lists its keywords, which become
+    attributes. It must not define `__init__`: this class reads, checks and saves the keywords. Those in `per_action`
+    and `matrices` become read-only arrays, which the core puts in the order of the actions. There must be at least one.
 
-    - `per_action`: vectors with an entry for each action, or tables with a column for each.
-    - `matrices`: square tables with a row and a column for each action.
-    - `parameters`: numbers, text or lists of them. A class attribute of the same name is the default.
+    The core solves such a game by cutting planes, on any backend. It cannot check that a cut is true, so the
+    certificate carries a caveat that the proof rests on the plugin.
 
-    The first two are read-only arrays, which the core puts in the order of the actions. Every kind also takes
-    `sense` ("<=" or ">="), `bound` and `name`.
+    Parameters
+    ----------
+    sense : {"<=", ">="}
+        Whether the bound is an upper or a lower one.
+    bound : float
+        The limit on `a @ x`.
+    name : str, optional
+        What results and messages call the constraint.
+    **data
+        The values of the keywords that the subclass lists.
+
+    Attributes
+    ----------
+    kind : str
+        The word that selects the class in a game file.
+    per_action : sequence of str
+        The keywords that hold a vector with an entry for each action, or a table with a column for each.
+    matrices : sequence of str
+        The keywords that hold a square table, with a row and a column for each action.
+    parameters : sequence of str
+        The keywords that hold a number, text or a list of them. A class attribute of the same name is the default.
+
+    Raises
+    ------
+    InvalidGameError
+        If a keyword is unknown, missing or of the wrong shape, if `check` refuses the data, or if the subclass is
+        faulty.
+
+    Examples
+    --------
+    Each coefficient lies within `swing` of its nominal value. Here the worst case is `4 x[0] + x[1] <= 2`.
+
+    >>> class Box(CustomConstraint):
+    ...     kind = "box"
+    ...     per_action = ("nominal", "swing")
+    ...
+    ...     def worst_coefficients(self, mix):
+    ...         return self.nominal + self.swing if self.sense == "<=" else self.nominal - self.swing
+    >>> cost = Box(nominal=[3, 0], swing=[1, 1], sense="<=", bound=2)
+    >>> solve(Game([[1, 0], [0, 1]], row_constraints=[cost])).row_strategy.round(4)
+    array([0.3333, 0.6667])
     """
 
     per_action: ClassVar[Sequence[str]] = ()
@@ -71,14 +111,34 @@ class CustomConstraint(Constraint):
             self._ask_oracle()
 
     def worst_coefficients(self, mix: Array) -> ArrayLike:
-        """The a in the set with the largest a @ mix for "<=", and the least for ">=". It must not use `bound`."""
+        """Return the coefficients in the set that are worst for a mix. Every subclass implements this.
+
+        The answer must depend on nothing but the mix, the sense and the keywords, so it must not use `bound`. Any
+        convex limit `f(x) <= bound` fits this form: with a gradient g at the mix x, return `g + f(x) - g @ x`.
+
+        Parameters
+        ----------
+        mix : ndarray
+            A probability for each action. Some may be zero.
+
+        Returns
+        -------
+        array_like
+            The a in the set with the largest `a @ mix` for "<=", and the least for ">=".
+        """
         raise NotImplementedError
 
     def check(self) -> None:
-        """Raise ValueError if the data are not valid."""
+        """Test the data, once the keywords have become attributes. By default it accepts everything.
+
+        Raises
+        ------
+        ValueError
+            If the data are not valid. The user gets the message in an `InvalidGameError`.
+        """
 
     def replace(self, *, bound: float) -> Self:
-        """A copy with another bound."""
+        """Return a copy with another `bound`."""
         return self._copy(bound=as_number(bound, "bound"))
 
     @classmethod
