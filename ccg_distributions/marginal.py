@@ -27,8 +27,8 @@ class ScipyMarginal(Distribution):
     Parameters
     ----------
     law : str or scipy.stats law
-        A continuous family or its name, or a frozen law. A frozen law brings its own shapes, location and scale, and
-        the other arguments are then ignored.
+        A continuous family or its name, or a frozen law. A frozen law brings its own shapes, location and scale, so
+        the other arguments must then be left out.
     shapes : tuple of float
         The family's shape parameters, in SciPy's order.
     loc, scale : float
@@ -60,6 +60,8 @@ class ScipyMarginal(Distribution):
 
         values = {"law": self.law, "shapes": self.shapes, "loc": self.loc, "scale": self.scale}
         if isinstance(getattr(self.law, "dist", None), stats.rv_continuous):
+            if np.size(self.shapes) or (self.loc, self.scale) != (0, 1):
+                raise InvalidGameError("a frozen law has its own shapes, loc and scale; give them in one place only")
             values = _parts_of(self.law)
         family: Any = getattr(stats, values["law"], None) if isinstance(values["law"], str) else values["law"]
         if not isinstance(family, stats.rv_continuous):

@@ -14,16 +14,21 @@ ROOT = Path(__file__).resolve().parents[1]
 RELEASES = {"f264c41": "src"}
 PACKAGES = ("ccg_core", "ccg_backends", "ccg_distributions")
 MODULES = (*PACKAGES, "ccg_core.plugins", "ccg_core.testing", "ccg_core.bridges.cvxpy")
-# Functions return these, though no public module names them.
-RETURNED = (
-    "ccg_core.studies.responses.BestResponse",
-    "ccg_core.studies.responses.Evaluation",
-    "ccg_core.studies.sensitivity.Sensitivities",
-    "ccg_core.studies.simulation.Simulation",
-    "ccg_core.formats.cbf.ConicForm",
-)
-# A changed constant breaks no caller, and neither does a private base class that hands its members on.
-HARMLESS = (griffe.AttributeChangedValueBreakage, griffe.ClassRemovedBaseBreakage)
+# Where the first release kept the classes that its functions return, but that it did not export.
+RETURNED = {
+    "BestResponse": "studies.responses",
+    "Evaluation": "studies.responses",
+    "Sensitivities": "studies.sensitivity",
+    "Simulation": "studies.simulation",
+    "ConicForm": "formats.cbf",
+}
+
+
+def harmless(change):
+    """A changed constant breaks no caller, nor a private base class that hands its members on, nor the constructor of
+    a class that users were only given."""
+    kinds = (griffe.AttributeChangedValueBreakage, griffe.ClassRemovedBaseBreakage)
+    return isinstance(change, kinds) or (change.obj.name == "__init__" and change.obj.parent.name in RETURNED)
 
 
 def public_surface(folder):
@@ -32,9 +37,11 @@ def public_surface(folder):
     for package in PACKAGES:
         loader.load(package, try_relative_path=False)
     found, surface = loader.modules_collection, griffe.Module("public")
-    for path in (*(f"{module}.{name}" for module in MODULES for name in found[module].exports), *RETURNED):
-        surface.members[path] = found[path].final_target if found[path].is_alias else found[path]
-        surface.members[path].public = True
+    places = {f"{module}.{name}": f"{module}.{name}" for module in MODULES for name in found[module].exports}
+    places = {f"ccg_core.{name}": f"ccg_core.{module}.{name}" for name, module in RETURNED.items()} | places
+    for name, place in places.items():
+        surface.members[name] = found[place].final_target if found[place].is_alias else found[place]
+        surface.members[name].public = True
     return surface
 
 
@@ -43,7 +50,7 @@ def breakages(commit, source):
     with tempfile.TemporaryDirectory() as folder, tarfile.open(fileobj=io.BytesIO(archive)) as files:
         files.extractall(folder, filter="data")
         changes = griffe.find_breaking_changes(public_surface(Path(folder, source)), public_surface(ROOT))
-        return [f"{change.obj.path}: {change.kind.value}" for change in changes if not isinstance(change, HARMLESS)]
+        return [f"{change.obj.path}: {change.kind.value}" for change in changes if not harmless(change)]
 
 
 def main():

@@ -1,7 +1,8 @@
-"""Sets up .venv in the checkout, then solves the paper's example or runs the tests.
+"""Sets up .venv in the checkout, then solves the paper's example, runs the tests or builds the manual.
 
 python3 scripts/dev.py example
 python3 scripts/dev.py test [PYTEST ARGUMENTS]
+python3 scripts/dev.py docs
 """
 
 import os
@@ -64,6 +65,8 @@ def main():
         sys.exit("Python 3.11 or later is needed.")
     if sys.argv[1:] == ["example"]:
         return run(PYTHON, "-m", "ccg_core", "solve", "examples/paper.json") if install() else 1
+    if sys.argv[1:] == ["docs"]:
+        return run(PYTHON, "-m", "mkdocs", "build", "--strict") if install("[docs]") else 1
     return test(sys.argv[2:]) if sys.argv[1:2] == ["test"] else __doc__
 
 

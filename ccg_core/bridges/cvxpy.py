@@ -13,10 +13,13 @@ from ccg_core.extras import require
 from ccg_core.linalg.arrays import Array, Sparse
 from ccg_core.linalg.rows import RowMatrix
 from ccg_core.model.constraints import display_name, place_of
+from ccg_core.model.constraints.base import listed
 from ccg_core.model.game import Game, require_game
 from ccg_core.model.players import PLAYERS, axis_of
 from ccg_core.problems.structured import StructuredSet
-from ccg_core.reading.values import as_array
+from ccg_core.reading.arrays import read_vector
+from ccg_core.reading.labels import Labels
+from ccg_core.reading.values import as_number, unwrapped
 from ccg_core.reductions.payoff_scale import PayoffScaling
 from ccg_core.reductions.relaxing import shifted_costs, without_loss
 from ccg_core.reductions.to_saddle import ScaledSet, reduce_game
@@ -44,11 +47,13 @@ def strategy_constraints(
         An affine expression with an entry for each of the player's actions.
     bounds : dict, optional
         From a constraint's name, or its position from 0, to an expression that takes the place of its bound, such as
-        a Variable or a Parameter. A constraint of several rows may have an entry for each.
+        a Variable or a Parameter. A constraint of several rows may have an entry for each, in the order of
+        its `RowReports`. Numbers with labels are matched by name.
     user_units : bool, optional
         Whether the constraints are in the units of their data, so that each `dual_value` is a shadow price: what the
         objective gains as the bound is loosened, or as an equality's is raised. Otherwise they are scaled to unit
-        size, which solvers prefer. The default is true if `bounds` is given.
+        size, which solvers prefer. The default is true if `bounds` is given. A constraint of several rows has a dual
+        for each, and their sum is the price of moving all its bounds.
 
     Returns
     -------
@@ -170,17 +175,26 @@ def _moves(game: Game, player: str, side: ScaledSet, bounds: Mapping[str | int, 
         if len(found := [k for k, name in enumerate(names) if key in (k, name)]) != 1:
             doubt = f"several constraints are named {key!r}; give a position" if found else ""
             raise InvalidGameError(f"{player} player: {doubt or unknown('constraint', key, names)}")
-        rows = side.rows_of[k := found[0]]
-        with located(place_of(player, k, game.constraints(player)[k].name)):
-            bound = given if isinstance(given, cp.Expression) else cp.Constant(as_array(np.ravel(given), "bound", 1))
+        rows, constraint = side.rows_of[k := found[0]], game.constraints(player)[k]
+        with located(place_of(player, k, constraint.name)):
+            if k in moves:
+                raise InvalidGameError("its bound is given twice")
+            labels = constraint._bound_labels(game.actions(player))
+            bound = given if isinstance(given, cp.Expression) else cp.Constant(_numbers(given, labels))
             one_sense = len(set(np.sign(side.units[rows]))) == 1
             if bound.shape != (len(rows),) and not (bound.size == 1 and one_sense):
-                raise InvalidGameError(
-                    f"its bound needs the shape {(len(rows),) if len(rows) > 1 else ()}, not {bound.shape}"
-                )
+                wanted = f"{(len(rows),)}, for {listed(labels)}" if labels else "()"
+                raise InvalidGameError(f"its bound has the shape {bound.shape}, but needs the shape {wanted}")
         own = rows if len(rows) > 1 else rows[0]
         moves[k] = cp.multiply((cp.sum(bound) if bound.size == 1 else bound) - side.bounds[own], 1 / side.units[own])
     return moves
+
+
+def _numbers(given: Any, labels: Labels | None) -> Array | float:
+    """Those that have labels are matched by name."""
+    if not hasattr(unwrapped(given), "__len__"):
+        return as_number(given, "bound")
+    return read_vector(given, "bound").aligned(0, labels, "bound", "the constraint's rows").values
 
 
 def _spread(strategies: StructuredSet, k: int, mix: Any) -> Any:

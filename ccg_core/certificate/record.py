@@ -77,7 +77,7 @@ class Certificate:
     def shortcoming(self) -> str:
         """Why it is not certified, or "" if it is."""
         if not self.feasible:
-            return f"a constraint is broken by {self.violation:.2g} of its size"
+            return f"a constraint is broken by {self.violation:.2g} of its size, where only rounding is allowed"
         return "" if self.certified else f"the gap is {self.gap:.2g} where {self.tolerance * self.scale:.2g} is allowed"
 
     def to_dict(self) -> dict[str, Any]:

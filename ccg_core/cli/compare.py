@@ -5,18 +5,17 @@ from __future__ import annotations
 from collections.abc import Iterable
 from contextlib import closing
 from dataclasses import replace
+from functools import partial
 from pathlib import Path
 from typing import Any
 
 import click
 
 from ccg_core.cli import options, plotting
-from ccg_core.cli.comparison_view import show_comparison, show_ranking
 from ccg_core.cli.output import Output, exit_code, note, reporting
 from ccg_core.dispatch.settings import DEFAULT_TOLERANCE, Settings
 from ccg_core.errors import InvalidGameError, brief
-from ccg_core.model.game import Game
-from ccg_core.results.comparison import in_agreement
+from ccg_core.results.agreement import in_agreement, unavailable_lines
 from ccg_core.results.ranking import Ranking
 from ccg_core.studies.ranking import DEFAULT_TIME_LIMIT, RankingPlan, Round
 
@@ -70,11 +69,8 @@ def compare(
     options.one_format(as_json, as_csv)
     plotting.require_drawable(plot)
 
-    def source(path: str) -> Game:
-        return options.at_confidence(load(path), confidence)
-
     specs = options.split_specs(backends) or None
-    plan = RankingPlan(games, source, specs, settings, _numbers(tolerances), repeat, output)
+    plan = RankingPlan(games, partial(load.at, confidence), specs, settings, _numbers(tolerances), repeat, output)
     single = len(plan) == 1 and not output and not Path(games[0]).is_dir()
     rounds: list[Round] = []
     with closing(plan.run(jobs, isolate=isolate)) as stream:
@@ -88,12 +84,10 @@ def compare(
     ranking, report = plan.result(rounds), rounds[0].comparison if single and rounds else None
     if as_json:
         out.json(report.to_dict() if report else _document(ranking, rounds, complete=len(rounds) == len(plan)))
-    elif report and not as_csv:
-        show_comparison(out, report)
-    elif ranking.rows and not as_csv:
-        show_ranking(out, ranking)
-    for backend, hint in ((report or ranking).unavailable if not as_json else {}).items():
-        (note if as_csv else out.line)(f"Not available: {backend}. To add it: {hint}")
+    elif (report or ranking.rows) and not as_csv:
+        out.result(report or ranking)
+    elif ranking.unavailable:
+        note("\n".join(unavailable_lines(ranking.unavailable)))
     if reused := len(ranking.rows) - sum(len(each.new_rows) for each in rounds):
         note(f"{reused:,} of the {len(ranking.rows):,} runs were taken from {output}.")
     for message in ranking.invalid.values():
@@ -122,8 +116,7 @@ def _document(ranking: Ranking, rounds: list[Round], *, complete: bool) -> dict[
             place = {key: row[key] for row in each.rows[:1] for key in ("tolerance", "repeat")}
             whole = len(fresh) == len(each.rows)
             games.append({"game": each.game, **(details if whole else {"agree": in_agreement(each.rows)}), **place})
-    agree = complete and ranking.agree
-    return {"agree": agree, "runs": runs, "games": games, "invalid": ranking.invalid, "summary": ranking.summary()}
+    return {**ranking.to_dict(), "agree": complete and ranking.agree, "runs": runs, "games": games}
 
 
 def _status(each: Round) -> str:

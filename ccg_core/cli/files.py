@@ -9,10 +9,10 @@ import click
 
 from ccg_core.certificate.record import UNCHECKED_BOUNDS
 from ccg_core.cli import options
-from ccg_core.cli.equilibrium_view import show_bounds, show_caveats
 from ccg_core.cli.output import Output, reporting
 from ccg_core.formats.cbf import export_cbf
 from ccg_core.formats.game_files import save_game
+from ccg_core.results.display.figures import caveat_lines, proof_lines
 from ccg_core.studies import verification
 
 
@@ -21,22 +21,33 @@ from ccg_core.studies import verification
 @click.argument("target")
 @reporting
 @click.option("--drop-constraints", is_flag=True, help="Write the payoffs alone.")
-@click.option("--program", type=click.Choice(["P", "D"]), default="P", help="The program that a .cbf file holds.")
+@click.option("--program", type=click.Choice(["P", "D"]), help="The program that a .cbf file holds. [default: P]")
 @options.as_json
 @options.reading
 def convert(
-    out: Output, *, source: str, target: str, load: options.Loader, drop_constraints: bool, program: str, as_json: bool
+    out: Output,
+    *,
+    source: str,
+    target: str,
+    load: options.Loader,
+    drop_constraints: bool,
+    program: str | None,
+    as_json: bool,
 ) -> int:
     """Write a game in the format that TARGET's name ends with.
 
     Formats: .json .yaml .toml .npz; for payoffs alone .csv .tsv .txt .xlsx .nfg; for the conic problem .cbf.
     """
     game = load(source)
+    if drop_constraints and not game.row_constraints + game.column_constraints:
+        options.no_effect("--drop-constraints", "the game has none")
     if drop_constraints:
         game = game.replace(row_constraints=(), column_constraints=())
     if Path(target).suffix.lower() == ".cbf":
-        export_cbf(game, target, program)
+        export_cbf(game, target, program or "P")
     else:
+        if program:
+            options.no_effect("--program", "only a .cbf file holds one")
         save_game(game, target)
     return wrote(out, target, as_json=as_json)
 
@@ -60,15 +71,15 @@ def verify(
     as_json: bool,
 ) -> int:
     """Check a saved result's certificate again, without any solver."""
-    proof = verification.verify(options.at_confidence(load(game), confidence), result, tolerance)
+    proof = verification.verify(load.at(confidence, game), result, tolerance)
     if as_json:
         out.json({"status": "solved", "certificate": proof.to_dict()})
     elif UNCHECKED_BOUNDS in proof.caveats:
         out.line("Both strategies meet their constraints.")
-        show_caveats(out, proof.caveats)
+        out.show(*caveat_lines(proof.caveats))
     else:
         out.line(f"Certified at tolerance {proof.tolerance:g}.")
-        show_bounds(out, proof)
+        out.show(*proof_lines(proof))
     return 0
 
 

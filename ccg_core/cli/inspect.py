@@ -9,13 +9,13 @@ import click
 from scipy import sparse
 
 from ccg_core.cli import options
-from ccg_core.cli.equilibrium_view import player_heading
 from ccg_core.cli.output import Output, reporting
 from ccg_core.model.constraints import display_name
 from ccg_core.model.constraints.base import listed
 from ccg_core.model.game import Game
 from ccg_core.model.players import PLAYERS
 from ccg_core.reading.rules import recording
+from ccg_core.results.display.strategies import PlayerNames
 
 _MOST_SHOWN = 8
 
@@ -42,7 +42,7 @@ def inspect(out: Output, *, game: str, load: options.Loader, as_json: bool) -> i
     for player in PLAYERS:
         side, labels = sides[player], loaded.actions(player)
         out.line()
-        out.line(player_heading(loaded, player))
+        out.line(PlayerNames.of(loaded, player).heading)
         out.line(f"  Actions: {listed(labels)}" if side["actions"] else f"  Actions: {len(labels)}, without labels")
         for entry in side["constraints"]:
             out.line(f"  {entry['name']}: {entry['statement']}")

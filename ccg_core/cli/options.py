@@ -8,13 +8,15 @@ import re
 from collections.abc import Callable, Iterable
 from concurrent.futures import Executor
 from contextlib import AbstractContextManager, nullcontext
+from pathlib import Path
 from typing import Any, TypeAlias
 
 import click
 
+from ccg_core.cli.output import note
 from ccg_core.dispatch.settings import DEFAULT_TOLERANCE, Settings
-from ccg_core.errors import InvalidGameError
-from ccg_core.formats.game_files import load_game
+from ccg_core.errors import InvalidGameError, remarks_on
+from ccg_core.formats.game_files import read_game
 from ccg_core.interfaces.specs import split_outside_brackets
 from ccg_core.model.game import Game
 from ccg_core.reading.options import TableOptions
@@ -24,9 +26,11 @@ from ccg_core.studies.executors import LocalProcesses, dask_cluster
 Command: TypeAlias = Callable[..., Any]
 
 _DASK_WINDOW = 256
+_SPELLING = ("encoding", "delimiter", "decimal")
 
 as_json = click.option("--json", "as_json", is_flag=True, help="Print one JSON document.")
 as_csv = click.option("--csv", "as_csv", is_flag=True, help="Print CSV, a row as each result comes.")
+show_all = click.option("--all", "show_all", is_flag=True, help="List every action and constraint of a large game.")
 backend = click.option(
     "--backend", default="auto", show_default=True, metavar="NAME", help="A backend, or NAME:option=value,..."
 )
@@ -39,13 +43,19 @@ class Loader:
 
     given: dict[str, Any]
 
-    def __call__(self, path: str) -> Game:
-        return load_game(path, **self.given)
+    def __call__(self, path: str | Path, *, beside_tables: bool = False) -> Game:
+        return read_game(Path(path), TableOptions(**self.given), _SPELLING if beside_tables else ())
+
+    def at(self, confidence: float | None, path: str | Path) -> Game:
+        """With the --confidence, if one was given."""
+        game = self(path)
+        with remarks_on(str(path)):
+            return game if confidence is None else game.with_confidence(confidence)
 
     @property
     def spelling(self) -> TableOptions:
         """Those that say how text is written, which a second table shares with the game's."""
-        return TableOptions(**{key: self.given[key] for key in ("encoding", "delimiter", "decimal")})
+        return TableOptions(**{key: self.given[key] for key in _SPELLING})
 
 
 def _adding(command: Command, *options: Callable[[Command], Command]) -> Command:
@@ -146,5 +156,5 @@ def one_format(as_json: bool, as_csv: bool) -> None:
         raise InvalidGameError("choose either --json or --csv")
 
 
-def at_confidence(game: Game, confidence: float | None) -> Game:
-    return game if confidence is None else game.with_confidence(confidence)
+def no_effect(option: str, reason: str) -> None:
+    note(f"Warning: {option} has no effect, since {reason}.")

@@ -2,6 +2,7 @@
 
 from __future__ import annotations
 
+import errno
 import functools
 import io
 import json
@@ -20,11 +21,14 @@ from ccg_core.dispatch import logs
 from ccg_core.errors import GameError, InfeasibleGameError, InvalidGameError, NotCertifiedError
 from ccg_core.formats.disk import protecting_inputs
 from ccg_core.quiet import diverted
+from ccg_core.results.display.readable import Part, Readable, lines_of, terminal_width
+from ccg_core.results.display.table import Table
+from ccg_core.results.display.text import printable
 from ccg_core.results.outcome import Outcome
-from ccg_core.results.tabular import cell_text, csv_lines, printable
+from ccg_core.results.tabular import csv_lines
+from ccg_core.startup import INTERRUPTED
 
 EXIT_CODES = {"solved": 0, "not-certified": 1, "invalid": 2, "infeasible": 3}
-INTERRUPTED = 130
 _PROGRESS_SECONDS = 3
 
 _T = TypeVar("_T")
@@ -38,73 +42,67 @@ class Output:
         self._csv_columns: list[str] = []
         self.interrupted = False
 
+    def show(self, *parts: Part) -> None:
+        self._write("".join(f"{line}\n" for line in lines_of(parts, terminal_width(self._stream))))
+
     def line(self, text: str = "") -> None:
-        self._write(printable(text) + "\n")
+        self.show(text)
+
+    def result(self, result: Readable, show_all: bool = False) -> None:
+        self.show(*result._parts(show_all))
 
     def json(self, document: Mapping[str, Any]) -> None:
         marked = {**document, "interrupted": True} if self.interrupted else document
         self._write(json.dumps(marked, allow_nan=False) + "\n")
 
     def csv_row(self, record: Mapping[str, Any]) -> None:
-        """Written at once, so that a run that is cut short keeps it."""
+        """In UTF-8 on every platform, and at once, so that a run that is cut short keeps it."""
         header = [] if self._csv_columns else [list(record)]
         self._csv_columns = self._csv_columns or list(record)
-        self._write(csv_lines([*header, [record.get(key) for key in self._csv_columns]]))
+        self._write(csv_lines([*header, [record.get(key) for key in self._csv_columns]]), "utf-8")
 
     def table(self, headings: Sequence[str], rows: Iterable[Sequence[Any]]) -> None:
-        """A heading that starts with ">" aligns its column to the right."""
-        from rich.cells import cell_len
-
-        cells = [
-            [printable(heading.lstrip(">")) for heading in headings],
-            *([cell_text(cell) for cell in row] for row in rows),
-        ]
-        widths = [max(map(cell_len, column)) for column in zip(*cells, strict=True)]
-        cells.insert(1, ["-" * width for width in widths])
-        for row in cells:
-            gaps = [" " * (width - cell_len(cell)) for cell, width in zip(row, widths, strict=True)]
-            padded = (
-                gap + cell if heading[:1] == ">" else cell + gap
-                for cell, gap, heading in zip(row, gaps, headings, strict=True)
-            )
-            self._write("  ".join(padded).rstrip() + "\n")
+        self.show(Table(headings, rows))
 
     def track(self, items: Iterable[_T], total: int, what: str) -> Iterator[_T]:
         """Yield the items under a progress bar, on a terminal only. Ctrl-C ends the stream and sets `interrupted`."""
+        shown = total > 1 and sys.stderr.isatty()
+        try:
+            yield from self._under_bar(items, total, what) if shown else items
+        except KeyboardInterrupt:
+            self.interrupted = True
+
+    def _under_bar(self, items: Iterable[_T], total: int, what: str) -> Iterator[_T]:
         from rich.console import Console
         from rich.progress import MofNCompleteColumn, Progress
 
-        progress = Progress(
-            *Progress.get_default_columns(),
-            MofNCompleteColumn(),
-            console=Console(stderr=True),
-            transient=True,
-            redirect_stdout=False,
-            redirect_stderr=False,
-        )
-        shown = total > 1 and sys.stderr.isatty()
-        task = progress.add_task(what, total=total)
-        with ExitStack() as stack:
-            if shown:
-                stack.enter_context(progress)
-            try:
-                for item in items:
-                    if shown and self._csv_columns and self._stream.isatty():
-                        progress.stop()  # the rows themselves show the progress
-                    yield item
-                    progress.advance(task)
-            except KeyboardInterrupt:
-                self.interrupted = True
+        columns = *Progress.get_default_columns(), MofNCompleteColumn()
+        console = Console(stderr=True)
+        with Progress(*columns, console=console, transient=True, redirect_stdout=False, redirect_stderr=False) as bar:
+            task = bar.add_task(what, total=total)
+            for item in items:
+                if self._csv_columns and self._stream.isatty():
+                    bar.stop()  # the rows themselves show the progress
+                yield item
+                bar.advance(task)
 
-    def _write(self, text: str) -> None:
-        encoding = self._stream.encoding or "utf-8"
-        self._stream.write(text.encode(encoding, "backslashreplace").decode(encoding))
-        self._stream.flush()
+    def _write(self, text: str, encoding: str | None = None) -> None:
+        try:
+            data = text.replace("\n", os.linesep).encode(
+                encoding or self._stream.encoding or "utf-8", "backslashreplace"
+            )
+            self._stream.buffer.write(data)
+            self._stream.flush()
+        except OSError as error:
+            if error.errno in (errno.EPIPE, errno.EINVAL):  # Windows has the second for a closed pipe
+                raise BrokenPipeError from None
+            raise OSError(f"cannot write the output: {error.strerror or error}") from None
 
 
 def note(text: str) -> None:
     """A message on standard error."""
-    print("\n".join(map(printable, text.split("\n"))), file=sys.stderr)
+    with suppress(OSError):
+        print("\n".join(map(printable, text.split("\n"))), file=sys.stderr)
 
 
 class _Notes(logging.Handler):
@@ -189,6 +187,9 @@ def reporting(command: Callable[..., int]) -> Callable[..., None]:
                 out.interrupted = True
             except BrokenPipeError:
                 code = 1
+            except OSError as error:  # such as a full disk
+                note(f"Error: {error}")
+                code = EXIT_CODES["invalid"]
             except MemoryError:
                 code = _report(out, InvalidGameError("the game does not fit in memory"), arguments)
             except GameError as error:
@@ -203,8 +204,9 @@ def reporting(command: Callable[..., int]) -> Callable[..., None]:
 def _report(out: Output, error: GameError, arguments: Mapping[str, Any]) -> int:
     unsolved = isinstance(error, InfeasibleGameError | NotCertifiedError)
     outcome = Outcome(error=error if unsolved else InvalidGameError(str(error)))
-    if arguments.get("as_json"):
-        out.json(outcome.to_dict())
+    with suppress(OSError):
+        if arguments.get("as_json"):
+            out.json(outcome.to_dict())
     note(str(error) if unsolved else f"Error: {error}")
     return EXIT_CODES[outcome.status]
 
@@ -216,7 +218,7 @@ def _exclusive_stdout() -> Iterator[TextIO]:
         stream = sys.stdout
         with suppress(io.UnsupportedOperation):  # a test's stand-in has no descriptor
             if stream.fileno() == 1:
-                stack.enter_context(suppress(BrokenPipeError))
+                stack.enter_context(suppress(OSError))  # closing it would repeat a failed write
                 stream = stack.enter_context(os.fdopen(os.dup(1), "w", encoding=stream.encoding))
                 stack.enter_context(diverted(1, 2))
         stack.enter_context(redirect_stdout(sys.stderr))

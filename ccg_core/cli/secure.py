@@ -8,7 +8,6 @@ from typing import Any
 import click
 
 from ccg_core.cli import options
-from ccg_core.cli.equilibrium_view import bounds_text, player_heading, show_bounds, show_mix
 from ccg_core.cli.output import Output, reporting
 from ccg_core.dispatch.settings import DEFAULT_TOLERANCE, Settings
 from ccg_core.errors import InvalidGameError, located
@@ -37,6 +36,7 @@ _MATRICES = "A table over the player's actions. Give one for each of the opponen
 @options.backend
 @click.option("--tolerance", type=float, default=DEFAULT_TOLERANCE, show_default=True, help="The relative gap allowed.")
 @click.option("--time-limit", type=float, metavar="SECONDS", help="For the whole solve.")
+@options.show_all
 @options.as_json
 @options.reading
 def secure(
@@ -53,10 +53,11 @@ def secure(
     backend: str,
     tolerance: float,
     time_limit: float | None,
+    show_all: bool,
     as_json: bool,
 ) -> int:
     """Find the payoff that a player reaches with a given probability, if the payoffs are random."""
-    loaded, how = load(game), load.spelling
+    loaded, how = load(game, beside_tables=True), load.spelling
     given = {
         "deviations": None if deviations is None else _deviations(deviations, how),
         "covariances": [_table(path, how, "covariances", Form.SYMMETRIC) for path in covariances] or None,
@@ -66,18 +67,8 @@ def secure(
     found = security.secure(loaded, player, random, backend, Settings(tolerance, time_limit=time_limit))
     if as_json:
         out.json({"status": "solved", **found.to_dict()})
-        return 0
-    floor, ceiling = bounds_text(found.level, found.level, found.certificate)
-    promise = f"at least {floor}" if player == "row" else f"at most {ceiling}"
-    out.line(f"Level          {promise}, with probability {confidence:.15g} against any one reply")
-    show_bounds(out, found.certificate)
-    out.line(f"Backend        {found.backend}")
-    out.line()
-    out.line(player_heading(loaded, player))
-    out.line()
-    show_mix(out, loaded.actions(player), found.strategy)
-    out.line()
-    out.line("If the payoffs were estimated, this is no confidence bound: the strategy was chosen on the same data.")
+    else:
+        out.result(found, show_all)
     return 0
 
 

@@ -3,21 +3,23 @@
 from __future__ import annotations
 
 import os
+from collections.abc import Iterable
 from contextlib import closing
 from functools import partial
 from pathlib import Path
+from typing import Any
 
 import click
 
-from ccg_core.cli import options
-from ccg_core.cli.equilibrium_view import gap_text, show_bracket, show_caveats, show_equilibrium
+from ccg_core.cli import options, plotting
 from ccg_core.cli.output import Output, exit_code, note, reporting
 from ccg_core.dispatch.settings import Settings
-from ccg_core.dispatch.solving import outcome_of
 from ccg_core.errors import InvalidGameError, NotCertifiedError, located
 from ccg_core.formats.disk import require_not_an_input
 from ccg_core.formats.result_files import save_result
 from ccg_core.model.game import Game
+from ccg_core.results.display.figures import caveat_lines, gap_text
+from ccg_core.results.outcome import Outcome
 from ccg_core.studies.batches import stream_outcomes
 
 _SPREADSHEET_SUFFIXES = {".csv", ".tsv", ".tab", ".xlsx", ".xlsm", ".xls", ".ods"}
@@ -30,8 +32,11 @@ _SPREADSHEET_SUFFIXES = {".csv", ".tsv", ".tab", ".xlsx", ".xlsm", ".xls", ".ods
 @options.confidence
 @options.solving()
 @click.option("--isolate", is_flag=True, help="Run the solver in a child process.")
+@options.show_all
 @options.as_json
 @options.as_csv
+@click.option("--strategies", is_flag=True, help="Print CSV with a row for each action and its weight.")
+@plotting.option("both strategies and the constraints' probabilities")
 @click.option("-o", "--output", metavar="FILE", help="Also save the result as JSON, for `ccg verify`.")
 @options.parallel
 @options.reading
@@ -44,65 +49,95 @@ def solve(
     backend: str,
     confidence: float | None,
     isolate: bool,
+    show_all: bool,
     as_json: bool,
     as_csv: bool,
+    strategies: bool,
+    plot: str | None,
     output: str | None,
     jobs: int,
     scheduler: str | None,
 ) -> int:
     """Find a saddle point and prove it. Several games give a row each."""
-    options.one_format(as_json, as_csv)
-    if output and (len(games) > 1 or as_csv or scheduler):
+    options.one_format(as_json, as_csv := as_csv or strategies)
+    plotting.require_drawable(plot)
+    if len(games) > 1 and (output or plot):
         raise InvalidGameError(
-            "--output saves one game's result, without --csv or --scheduler; redirect --json instead"
+            f"{'--output' if output else '--plot'} is for one game; for several, redirect --json or --csv"
         )
+    if len(games) == 1 and jobs > 1 and not scheduler:
+        options.no_effect("--jobs", "there is only one game")
+        jobs = 1
 
     def source(path: str) -> Game:
-        return options.at_confidence(load(path), confidence)
-
-    if len(games) == 1 and not as_csv and not scheduler:
-        game = source(games[0])
+        game = load.at(confidence, path)
         if output:
             _require_fit_for_a_result(Path(output))
-        outcome = outcome_of(game, backend, settings, isolate=isolate)
-        if as_json:
-            out.json(outcome.to_dict())
-        elif outcome.equilibrium:
-            show_equilibrium(out, game, outcome.equilibrium)
-        elif isinstance(outcome.error, NotCertifiedError) and outcome.error.bracket:
-            show_bracket(out, game, outcome.error.bracket)
-        if outcome.error:
-            note("Error: " * (outcome.status == "invalid") + str(outcome.error))
-        try:
-            if output:
-                save_result(outcome, output)
-        except InvalidGameError as error:  # the result is on standard output already
-            note(f"Error: {error}")
-            return exit_code(["invalid"])
-        return exit_code([outcome.status])
+        return game
 
     pool, window = options.executor_for(jobs, scheduler)
-    rows = []
+    rows: list[dict[str, Any]] = []
     with pool as executor:
         sources = (partial(source, path) for path in games)
         with closing(stream_outcomes(sources, backend, settings, executor, window, isolate=isolate)) as outcomes:
             for path, outcome in out.track(zip(games, outcomes, strict=True), len(games), "Solving"):
                 rows.append({"game": path, **(outcome.to_dict() if as_json else outcome.record())})
-                if as_csv:
-                    out.csv_row(rows[-1])
+                for row in _strategy_rows(path, outcome) if strategies else rows[-1:] * as_csv:
+                    out.csv_row(row)
+    if len(games) == 1:
+        if not rows:
+            raise KeyboardInterrupt
+        if as_json:
+            out.json(rows[0] if scheduler else outcome.to_dict())
+        elif not as_csv:
+            _show_one(out, outcome, show_all)
+        return _finish_one(outcome, output, plot)
     if as_json:
-        out.json(rows[0] if len(games) == len(rows) == 1 else {"results": rows})
+        out.json({"results": rows})
     elif not as_csv:
-        out.table(
-            ["Game", "Status", ">Value", ">Gap", "Backend"],
-            ([r["game"], r["status"], r["value"], r["gap"] and gap_text(r["gap"]), r["backend"]] for r in rows),
-        )
-        for row in rows:
-            show_caveats(out, [row["caveats"]], f"{row['game']}: ")
+        _show_many(out, rows)
     for row in rows:
         if message := row.get("message"):
             note(message if message.startswith(row["game"]) else f"{row['game']}: {message}")
     return exit_code(row["status"] for row in rows)
+
+
+def _strategy_rows(path: str, outcome: Outcome) -> Iterable[dict[str, Any]]:
+    for record in outcome.equilibrium.records() if outcome.equilibrium else ():
+        yield {"game": path, **record, "caveats": record.get("caveats", "")}
+
+
+def _show_one(out: Output, outcome: Outcome, show_all: bool) -> None:
+    bracket = outcome.error.bracket if isinstance(outcome.error, NotCertifiedError) else None
+    if answer := outcome.equilibrium or bracket:
+        out.result(answer, show_all)
+
+
+def _finish_one(outcome: Outcome, output: str | None, plot: str | None) -> int:
+    """A file that cannot be written is only noted, since the result is on standard output already."""
+    statuses = [outcome.status]
+    if outcome.error:
+        note("Error: " * (outcome.status == "invalid") + str(outcome.error))
+    if plot and outcome.equilibrium is None:
+        options.no_effect("--plot", "there is no equilibrium to draw")
+    if plot and outcome.equilibrium and not plotting.saved(outcome.equilibrium.plot(), plot):
+        statuses.append("invalid")
+    try:
+        if output and outcome.status != "invalid":
+            save_result(outcome, output)
+    except InvalidGameError as error:
+        note(f"Error: {error}")
+        statuses.append("invalid")
+    return exit_code(statuses)
+
+
+def _show_many(out: Output, rows: list[dict[str, Any]]) -> None:
+    out.table(
+        ["Game", "Status", ">Value", ">Gap", "Backend"],
+        ([r["game"], r["status"], r["value"], r["gap"] and gap_text(r["gap"]), r["backend"]] for r in rows),
+    )
+    for row in rows:
+        out.show(*caveat_lines([row["caveats"]], f"{row['game']}: "))
 
 
 def _require_fit_for_a_result(path: Path) -> None:

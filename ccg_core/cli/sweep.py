@@ -4,22 +4,17 @@ from __future__ import annotations
 
 from contextlib import closing
 from decimal import Decimal
-from typing import Any
 
 import click
 
 from ccg_core.cli import options, plotting
-from ccg_core.cli.equilibrium_view import show_caveats, to_tolerance
 from ccg_core.cli.output import Output, exit_code, reporting
 from ccg_core.dispatch.settings import Settings
 from ccg_core.errors import InvalidGameError, brief
 from ccg_core.model.players import PLAYERS
-from ccg_core.results.outcome import SweepPoint
-from ccg_core.results.sweep import Sweep
 from ccg_core.studies.sweeping import SweepPlan
 
 _MAX_POINTS = 100_000
-_MOST_WEIGHTS_SHOWN = 6
 
 
 @click.command()
@@ -39,6 +34,7 @@ _MOST_WEIGHTS_SHOWN = 6
 @plotting.option("the sweep")
 @options.backend
 @options.solving()
+@options.show_all
 @options.as_json
 @options.as_csv
 @options.parallel
@@ -56,6 +52,7 @@ def sweep(
     distributions: tuple[str, ...],
     plot: str | None,
     backend: str,
+    show_all: bool,
     as_json: bool,
     as_csv: bool,
     jobs: int,
@@ -77,7 +74,7 @@ def sweep(
     if as_json:
         out.json(result.to_dict())
     elif not as_csv:
-        _show(out, result)
+        out.result(result, show_all)
     if plot and points and not plotting.saved(result.plot(), plot):
         return exit_code(["invalid"])
     return exit_code(point.status for point in points)
@@ -102,36 +99,3 @@ def _levels(text: str | None, option: str) -> list[float] | None:
             )
         levels += [start + k * step for k in range(int(steps) + 1)]
     return [float(level) for level in levels]
-
-
-def _show(out: Output, result: Sweep) -> None:
-    laws = any(point.distribution for point in result.points)
-    mixes = [p for p in PLAYERS if len(getattr(result, f"{p}_actions")) <= _MOST_WEIGHTS_SHOWN]
-
-    def row(point: SweepPoint) -> list[Any]:
-        found = point.equilibrium
-        weights = [found and " ".join(f"{w:.3f}" for w in getattr(found, f"{p}_strategy")) for p in mixes]
-        value = found and to_tolerance(found.value, found.certificate)
-        return [*[point.distribution] * laws, f"{point.level:.15g}", point.status, value, *weights]
-
-    out.line(f"{result.parameter.capitalize()} of {result.subject}")
-    out.line()
-    strategies = [f"{player.capitalize()} strategy" for player in mixes]
-    out.table(
-        [*["Distribution"] * laws, f">{result.parameter.capitalize()}", "Status", ">Value", *strategies],
-        map(row, result.points),
-    )
-    for point in result.points:
-        law = f" under {point.distribution}" if laws else ""
-        show_caveats(
-            out, point.equilibrium.certificate.caveats if point.equilibrium else (), f"At {point.level:.15g}{law}: "
-        )
-    explained: dict[tuple[str | None, str], SweepPoint] = {}
-    for point in result.points:
-        explained.setdefault((point.distribution, point.status), point)
-    for point in explained.values():
-        if point.error:
-            out.line()
-            out.line(f"At {point.level:.15g}" + (f" under {point.distribution}:" if laws else ":"))
-            for line in str(point.error).split("\n"):
-                out.line(f"  {line}")

@@ -7,9 +7,9 @@ from statistics import fmean
 import click
 
 from ccg_core.cli import options
-from ccg_core.cli.equilibrium_view import gap_text
 from ccg_core.cli.output import Output, exit_code, note, reporting
 from ccg_core.dispatch.settings import Settings
+from ccg_core.results.display.figures import gap_text
 from ccg_core.results.ranking import Row, grouped
 from ccg_core.studies.generation import KINDS
 from ccg_core.studies.paper_table import INSTANCES, PUBLISHED, table_rows

@@ -16,7 +16,8 @@ from ccg_core.interfaces.backend import Backend
 from ccg_core.interfaces.registry import current_registry
 from ccg_core.model.game import Game, require_game
 from ccg_core.reductions.to_saddle import reduce_game
-from ccg_core.results.comparison import Comparison, false_claim
+from ccg_core.results.agreement import false_claim
+from ccg_core.results.comparison import Comparison
 from ccg_core.results.run import Run
 
 

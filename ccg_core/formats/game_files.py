@@ -2,12 +2,12 @@
 
 from __future__ import annotations
 
-from collections.abc import Callable, Iterable, Sequence
+from collections.abc import Callable, Collection, Iterable, Sequence
 from contextlib import suppress
 from pathlib import Path
 from typing import IO, Any
 
-from ccg_core.errors import InvalidGameError, located
+from ccg_core.errors import InvalidGameError, current_place, located, warn
 from ccg_core.formats.decoding import decode
 from ccg_core.formats.disk import PathLike, as_path, read_bytes, replacing
 from ccg_core.formats.documents.json_syntax import format_json, parse_json
@@ -19,9 +19,10 @@ from ccg_core.formats.documents.writing import document_of, with_lists
 from ccg_core.formats.documents.yaml_syntax import format_yaml, parse_yaml
 from ccg_core.formats.limits import too_deep
 from ccg_core.formats.nfg import read_nfg, warn_of_labels_that_gambit_refuses, write_nfg
-from ccg_core.formats.tables.table_file import TABLE_SUFFIXES, read_payoff_table, table_spellings
+from ccg_core.formats.run_log import is_run_log
+from ccg_core.formats.tables.table_file import TABLE_SUFFIXES, layout_options, read_payoff_table, table_spellings
 from ccg_core.model.game import Game, require_game
-from ccg_core.reading.options import TableOptions
+from ccg_core.reading.options import TableOptions, why_unused
 from ccg_core.reading.rules import recording
 
 _TEXT_SYNTAXES: dict[str, tuple[Callable[[str], Any], Callable[[Any], str]]] = {
@@ -58,12 +59,48 @@ def load_game(
 ) -> Game:
     """Read a game file (.json, .yaml, .toml, .npz), a payoff table (.csv, .tsv, .txt, .xlsx) or a Gambit .nfg.
 
-    The options are needed only where a file is ambiguous, and the error then names the one to set. `header` and
-    `labels` say whether a table's first row and first column hold labels. `table` chooses among several in a file,
-    from 1. `columns` names the columns to read of a payoff table, or of a game file's samples. `missing` holds the
-    samples' codes for a missing value, and `drop_incomplete` drops the rows that have one.
+    The options are needed only where a table is ambiguous, and the error then names the one to set. They also hold
+    for the tables that a game file refers to. One that has no effect draws a warning.
+
+    Parameters
+    ----------
+    path : str or path
+    encoding : str, optional
+        The encoding of text, such as "cp1252".
+    delimiter : str, optional
+        What separates a table's cells: one character, "tab" or "space".
+    decimal : {".", ","}, optional
+        A table's decimal mark.
+    header, labels : bool, optional
+        Whether a table's first row, and its first column, hold labels.
+    skip_rows : int, optional
+        The number of lines to leave out at the top of a table.
+    sheet : str, optional
+        The sheet of a workbook.
+    table : int, optional
+        Which of several tables in a file to read, from 1.
+    columns : list, optional
+        The columns to read of a payoff table or of a game file's samples, by name or by number from 1.
+    missing : number, str or list, optional
+        The samples' codes for a missing value, such as -99.99.
+    drop_incomplete : bool, optional
+        Whether to drop the samples' rows that have a missing value.
+
+    Returns
+    -------
+    Game
+
+    Raises
+    ------
+    InvalidGameError
+        If the file cannot be read, or holds no valid game. The message names the place and the cause.
+
+    Examples
+    --------
+    >>> game = load_game("examples/patrol.yaml")
+    >>> game.row_name, game.row_actions
+    ('Rangers', ('river', 'forest', 'hills', 'plain'))
     """
-    file = as_path(path)
     options = TableOptions(
         encoding=encoding,
         delimiter=delimiter,
@@ -77,19 +114,47 @@ def load_game(
         missing=missing,
         drop_incomplete=drop_incomplete,
     )
+    return read_game(as_path(path), options)
+
+
+def read_game(file: Path, options: TableOptions, shared: Collection[str] = ()) -> Game:
+    """The `shared` options serve another file too, so that they may have no effect on this one."""
     with located(str(file)):
         data = read_bytes(file)
         try:
-            return _parse(data, _suffix(file), file.parent, options)
+            game, used = _parse(data, _suffix(file), file.parent, options)
         except RecursionError:
             raise too_deep() from None
+        for key, value in vars(options).items():
+            if value is not None and key not in {*used, *shared} and (key, value) != ("drop_incomplete", False):
+                warn(f"{current_place()}the option `{key}` has no effect, since {why_unused(key)}")
+    return game
 
 
 def save_game(game: Game, path: PathLike, *, drop_constraints: bool = False) -> None:
-    """Write the game atomically, so that it loads back bit for bit.
+    """Write a game in the format that the file's name ends with, so that it loads back bit for bit.
 
-    Tables and .nfg have no place for constraints, and refuse a game with any unless `drop_constraints` is set.
-    Tables also have none for the names of the game and the players.
+    The file is replaced only once the whole of it is written.
+
+    Parameters
+    ----------
+    game : Game
+    path : str or path
+    drop_constraints : bool
+        Whether to write the payoffs alone. Tables and .nfg have no place for constraints, and refuse a game that has
+        any unless this is set. Tables also have no place for the names of the game and the players.
+
+    Raises
+    ------
+    InvalidGameError
+        If the format cannot hold the game, or the file cannot be written.
+
+    Examples
+    --------
+    >>> game = load_game("examples/paper.json")
+    >>> save_game(game, "paper.yaml")
+    >>> load_game("paper.yaml") == game
+    True
     """
     require_game(game)
     file = as_path(path)
@@ -113,7 +178,7 @@ def games_in(folder: Path) -> list[Path]:
     except OSError as error:
         raise InvalidGameError(f"{folder}: cannot read it: {error.strerror or error}") from None
     for suffixes in (_GAME_SUFFIXES, TABLE_SUFFIXES):
-        if found := [file for file in files if file.suffix.lower() in suffixes]:
+        if found := [file for file in files if file.suffix.lower() in suffixes and not is_run_log(file)]:
             return found
     raise InvalidGameError(f"{folder}: the folder has no file whose name ends with one of {' '.join(_SUFFIXES)}")
 
@@ -126,13 +191,15 @@ def _suffix(file: Path) -> str:
     return suffix
 
 
-def _parse(data: bytes, suffix: str, folder: Path, options: TableOptions) -> Game:
+def _parse(data: bytes, suffix: str, folder: Path, options: TableOptions) -> tuple[Game, set[str]]:
+    """The game, and the options that had a bearing on it."""
     if suffix in TABLE_SUFFIXES:
-        return Game(read_payoff_table(data, suffix, options))
+        return Game(read_payoff_table(data, suffix, options)), {"columns", *layout_options(suffix)}
     if suffix == ".nfg":
-        return read_nfg(decode(data, options.encoding))
+        return read_nfg(decode(data, options.encoding)), {"encoding"}
     document = parse_npz(data) if suffix == ".npz" else _TEXT_SYNTAXES[suffix][0](decode(data, options.encoding))
-    return game_from(document, MatrixReader(folder, len(data), options))
+    game = game_from(document, reader := MatrixReader(folder, len(data), options))
+    return game, reader.used_options | ({"encoding"} if suffix != ".npz" else set())
 
 
 def _write(game: Game, suffix: str, stream: IO[bytes]) -> None:
@@ -156,7 +223,7 @@ def _faithful(game: Game, suffix: str, spellings: Iterable[bytes]) -> bytes:
     """The first spelling that reads back as the same game. These formats cannot hold every label."""
     for data in spellings:
         with suppress(InvalidGameError), recording():
-            if _parse(data, suffix, Path(), TableOptions()) == game:
+            if _parse(data, suffix, Path(), TableOptions())[0] == game:
                 return data
     raise InvalidGameError(
         f"{suffix} cannot hold this game's labels exactly (such as empty ones, 0, 1, 2, ..., or ones with line breaks, "

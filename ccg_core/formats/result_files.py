@@ -14,7 +14,27 @@ from ccg_core.results.outcome import Outcome
 
 
 def save_result(result: Equilibrium | Outcome, path: PathLike) -> None:
-    """Write `result.to_dict()` atomically. It holds the multipliers, so `verify` can check it again."""
+    """Write a result as JSON. The file is replaced only once the whole of it is written.
+
+    It holds the multipliers, so that `verify` and `load_result` can check it again without a solver.
+
+    Parameters
+    ----------
+    result : Equilibrium or Outcome
+    path : str or path
+
+    Raises
+    ------
+    InvalidGameError
+        If the file cannot be written.
+
+    Examples
+    --------
+    >>> game = Game([[1, 0], [0, 1]])
+    >>> save_result(solve(game), "result.json")
+    >>> verify(game, "result.json").certified
+    True
+    """
     file = as_path(path)
     with located(str(file)), replacing(file) as stream:
         stream.write(f"{format_json(result.to_dict())}\n".encode())

@@ -6,6 +6,7 @@ import csv
 import io
 import os
 from collections.abc import Callable, Iterable, Mapping
+from contextlib import suppress
 from pathlib import Path
 from typing import Any
 
@@ -68,6 +69,12 @@ class RunLog:
             os.truncate(path, len(whole))
         except OSError as error:
             raise InvalidGameError(f"cannot use it: {error.strerror or error}") from None
+
+
+def is_run_log(path: Path) -> bool:
+    with suppress(OSError), path.open("rb") as stream:
+        return _HEADER.strip() in stream.readline(2 * len(_HEADER))
+    return False
 
 
 def _rows(text: str) -> list[dict[str, Any]]:

@@ -68,7 +68,9 @@ def _shared_out(
     binding = alone.rows.binding | (full & (shares > math.sqrt(tolerance)))
     chances = frozen(1 - np.array(list(map(budget.risk, costs))))
     prices = alone.rows.shadow_prices + prices
-    rows = RowReports(alone.rows.names, frozen(slacks), frozen(binding), frozen(prices), None, chances, frozen(shares))
+    figures = frozen(slacks), frozen(binding), frozen(prices), None, chances, frozen(shares)
+    own = {name: promise._confidence for name, promise in constraint._promises().items()}
+    rows = RowReports(alone.rows.names, *figures, tuple(map(own.get, alone.rows.names)))
     return replace(
         alone,
         slack=float(slacks.min()),

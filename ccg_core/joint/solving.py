@@ -34,7 +34,8 @@ from ccg_core.model.players import PLAYERS, Pair, axis_of, opponent
 from ccg_core.reductions.payoff_scale import PayoffScaling
 from ccg_core.reductions.to_saddle import ReducedGame, reduce_rows
 from ccg_core.results.bracket import Bracket
-from ccg_core.results.equilibrium import Equilibrium
+from ccg_core.results.display.strategies import PlayerNames
+from ccg_core.results.equilibrium import Equilibrium, names_of
 
 # The models of a joint constraint are dense in the player's actions.
 _MOST_ACTIONS = 3000
@@ -213,7 +214,7 @@ class _Contest:
         )
         value = min(max(self._payoff.centre + float(x @ self._payoff.gains("row", y)), proof.lower), proof.upper)
         label = self._effort.solvers[0].backend.label
-        return Equilibrium(value, x, y, proof, row, column, label, game.row_actions, game.column_actions)
+        return Equilibrium(value, x, y, proof, row, column, label, **names_of(game))
 
     def _prices_at(self, pair: Pair[Standing]) -> Pair[Play] | None:
         spare = Effort([replace(s, settings=replace(s.settings, time_limit=None)) for s in self._effort.solvers], 0)
@@ -221,7 +222,8 @@ class _Contest:
 
     def _failure(self, proof: Certificate) -> NotCertifiedError:
         x, y = (frozen(record.best.mix) for record in self._records)
-        bracket = Bracket(proof.lower, proof.upper, x, y, self._no_saddle_point, proof.caveats)
+        players = Pair.of(lambda player: PlayerNames.of(self._reduced.game, player))
+        bracket = Bracket(proof.lower, proof.upper, x, y, self._no_saddle_point, proof.caveats, players)
         lower, upper = rounded_text(proof.lower, 8, ROUND_FLOOR), rounded_text(proof.upper, 8, ROUND_CEILING)
         if self._no_saddle_point:
             cause = "The game has no saddle point, since a joint constraint makes a strategy set that is not convex."

@@ -42,6 +42,10 @@ def _position(item: object, positions: dict[str, int], size: int) -> int:
         if item not in positions:
             raise InvalidGameError(unknown("action", item, positions) if positions else "the actions have no labels")
         return positions[item]
+    if str(item) in positions and positions[str(item)] != item:
+        raise InvalidGameError(
+            f"{item} is a label, but a number stands for a position; write the label as {str(item)!r}, or give a mask"
+        )
     if isinstance(item, bool) or not isinstance(item, numbers.Integral) or not 0 <= int(item) < size:
         raise InvalidGameError(f"{brief(item)} is neither a label nor a position from 0 to {size - 1}")
     return int(item)

@@ -253,12 +253,15 @@ def _has_header(rows: list[Row], options: TableOptions) -> bool:
         raise InvalidGameError(
             f"line {rows[0].line} could be numbered column labels or payoffs; say which with {_SAY_HEADER}"
         )
-    years = len(rest) > 1 and all(1900 <= year <= 2100 for year in _integers(rest))
     amounts = bool(options.labels) and all(map(is_number, column))
-    if is_text(corner) and (amounts or (_rises(rest) and (years or _HEADING.fullmatch(corner)))):
+    if is_text(corner) and (amounts or (_rises(rest) and (_are_years(rest) or _HEADING.fullmatch(corner)))):
         Rule.HEADER.warn(
             f"line {rows[0].line} may be a header with numbers for labels, but was read as the action {brief(corner)}; "
             f"say which with {_SAY_HEADER}"
+        )
+    elif _are_years([corner, *rest]) and _rises([corner, *rest]) and not any(_are_years(row.cells) for row in rows[1:]):
+        Rule.HEADER.warn(
+            f"line {rows[0].line} may be a header of years, but was read as data; say which with {_SAY_HEADER}"
         )
     return False
 
@@ -284,6 +287,11 @@ def _has_labels(body: list[Row], corner: str | None, role: Role) -> bool:
 def _integers(cells: Sequence[str]) -> list[int]:
     """The cells as whole numbers, or nothing unless all of them are."""
     return [int(cell) for cell in cells] if all(re.fullmatch("[0-9]{1,18}", cell) for cell in cells) else []
+
+
+def _are_years(cells: Sequence[str]) -> bool:
+    numbers = _integers(cells)
+    return len(numbers) > 1 and all(1900 <= number <= 2100 for number in numbers)
 
 
 def _counts(cells: Sequence[str], starts: tuple[int, ...] = (0, 1)) -> bool:

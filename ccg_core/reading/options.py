@@ -57,6 +57,13 @@ class TableOptions:
             object.__setattr__(self, "delimiter", delimiter)
 
 
+def why_unused(key: str) -> str:
+    """What a game lacks, if this option has no bearing on it."""
+    if key in SAMPLE_OPTIONS:
+        return "no samples or scenarios take it"
+    return {"sheet": "no workbook takes it", "encoding": "no text is read"}.get(key, "no table in a file takes it")
+
+
 def _names_or_numbers(value: Any, key: str) -> tuple[Any, ...] | None:
     """One of them, or a list."""
     if value is None:

@@ -2,15 +2,18 @@
 
 from __future__ import annotations
 
-from collections.abc import Mapping, Sequence
+from collections.abc import Iterator, Mapping
 from dataclasses import dataclass
 from typing import Any
 
 import numpy as np
 
 from ccg_core.certificate.record import Certificate, caveats_text, interval_text, proves_bounds
-from ccg_core.problems.solutions import Stop
-from ccg_core.results.run import PROVEN, Run
+from ccg_core.results.agreement import in_agreement, trouble_lines, unavailable_lines
+from ccg_core.results.display.figures import bounds_text, caveat_lines, to_tolerance
+from ccg_core.results.display.readable import Part
+from ccg_core.results.display.table import Table
+from ccg_core.results.run import Run
 from ccg_core.results.tabular import Tabular, finite_or_none
 
 _SAME_STRATEGY = 1e-3
@@ -18,9 +21,21 @@ _SAME_STRATEGY = 1e-3
 
 @dataclass(frozen=True, eq=False, repr=False)
 class Comparison(Tabular):
-    """The `runs`, and the install hint of each backend that is `unavailable`.
+    """Several backends' runs on one game, judged by their proofs.
 
-    `at_fault` maps a backend to what it claimed falsely.
+    Attributes
+    ----------
+    runs : tuple of Run
+    unavailable : dict
+        How to add each backend that was not run.
+    at_fault : dict
+        What each backend at fault claimed falsely.
+
+    Examples
+    --------
+    >>> report = cross_check(load_game("examples/paper.json"), ["saddle", "clarabel"])
+    >>> report.agree, [round(bound, 5) for bound in report.interval]
+    (True, [1.21344, 1.21344])
     """
 
     runs: tuple[Run, ...]
@@ -81,27 +96,47 @@ class Comparison(Tabular):
             "runs": [run.to_dict() for run in self.runs],
         }
 
+    def _parts(self, show_all: bool) -> Iterator[Part]:
+        yield Table(["Backend", "Verdict", ">Value", ">Lower", ">Upper", ">Violation"], map(_answer_row, self.runs))
+        yield ""
+        efforts = ["Backend", "Version", ">Iterations", ">Build (ms)", ">Solve (ms)", "Native status"]
+        yield Table(efforts, map(_effort_row, self.runs))
+        yield from ("", self._conclusion())
+        if self.interval:
+            lower, upper = bounds_text(*self.interval, self._bounds()[0])
+            yield f"Together the runs prove that the value lies in [{lower}, {upper}]."
+        for player in self.differing_strategies:
+            yield f"The {player} strategies differ. Each is certified: an optimal mix need not be unique."
+        for record in self.records():
+            yield from trouble_lines(record, "")
+            yield from caveat_lines([record["caveats"]], f"{record['backend']}: ")
+        yield from unavailable_lines(self.unavailable)
+
+    def _conclusion(self) -> str:
+        proofs = [run for run in self.runs if run.conclusive]
+        count = f"{len(proofs)} of {len(self.runs)} backends"
+        if self.agree:
+            return (
+                f"Agreement: {count} prove {'the same value' if proofs[0].equilibrium else f'that {proofs[0].reason}'}."
+            )
+        if self.at_fault:
+            return f"No agreement: {', '.join(self.at_fault)} made a false claim."
+        return f"No agreement: {f'{count} gave a proof, and it takes two' if len(proofs) < 2 else 'the proofs differ'}."
+
     def __repr__(self) -> str:
         proven = f", value in {interval_text(*self.interval)}{caveats_text(self.caveats[:2])}" if self.interval else ""
         return f"<Comparison of {len(self.runs)} runs: {'agreement' if self.agree else 'no agreement'}{proven}>"
 
 
-def in_agreement(records: Sequence[Mapping[str, Any]]) -> bool:
-    """`Comparison.agree`, from the records of runs on one game."""
-    proofs = [record for record in records if record["verdict"] in PROVEN]
-    if len(proofs) < 2 or any(record["at_fault"] for record in records) or len({p["verdict"] for p in proofs}) > 1:
-        return False
-    # Bounds with caveats may miss the value by a sliver of the tolerance.
-    solved = [proof for proof in proofs if proof["verdict"] == "solved"]
-    return all(a["lower"] <= b["upper"] + a["allowed_gap"] for a in solved for b in solved)
+def _answer_row(run: Run) -> list[object]:
+    proof = run.certificate
+    if proof is None or not proves_bounds(proof):
+        return [run.backend, run.verdict, None, None, None, proof and f"{proof.violation:.1e}"]
+    value = run.equilibrium and to_tolerance(run.equilibrium.value, proof)
+    bounds = bounds_text(proof.lower, proof.upper, proof)
+    return [run.backend, run.verdict, value, *bounds, f"{proof.violation:.1e}"]
 
 
-def false_claim(record: Mapping[str, Any], *, feasible: bool) -> str | None:
-    """What the backend of a run claimed falsely, if anything."""
-    if record["claim"] == Stop.SOLVED and record["verdict"] == "failed":
-        return str(record["reason"])
-    if record["claim"] == Stop.SOLVED and record["verdict"] != "solved":
-        return f"claimed success but failed the certificate: {record['reason']}"
-    if record["claim"] in (Stop.INFEASIBLE, Stop.UNBOUNDED) and feasible:
-        return "called a feasible game infeasible"
-    return None
+def _effort_row(run: Run) -> list[object]:
+    times = (f"{1e3 * seconds:.1f}" for seconds in (run.build_seconds, run.solve_seconds))
+    return [run.backend, run.version, run.iterations, *times, run.native_status]

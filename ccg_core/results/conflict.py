@@ -9,19 +9,41 @@ from typing import Any
 
 from ccg_core.certificate.record import rounded_text
 from ccg_core.model.constraints.base import listed
+from ccg_core.results.tabular import public_fields
 
 _MOST_NAMED = 12
 
 
 @dataclass(frozen=True)
 class Conflict:
-    """Constraints of one player that no mix meets together, by name and by position from 0.
+    """Constraints of one player that no mix meets together. Printing it gives that as a sentence.
 
-    `members` names, for each of them, the rows within it that take part; it is empty for a constraint of one row.
-    `minimal` says that leaving out any one constraint or member was shown to admit a mix. `highest_confidence` is the
-    highest level at which, given to all of the player's chance constraints, the whole set is non-empty; it is None if
-    there is no such level, which `never_feasible` says was proven, or if none was found. Unless `confidence_settled`,
-    the search was cut short, and a higher level may do too.
+    Attributes
+    ----------
+    player : str
+        "row" or "column".
+    constraints, indices : tuple
+        The names of those constraints, and their positions from 0.
+    members : tuple of tuple of str
+        For each of them, the rows within it that take part. It is empty for a constraint of one row.
+    minimal : bool
+        Whether leaving out any one constraint or member was shown to admit a mix.
+    highest_confidence : float or None
+        The highest confidence that, given to all of the player's chance constraints, admits a mix. It is None if
+        none was found.
+    confidence_settled : bool
+        False if the search for it was cut short, so that a higher confidence may do too.
+    never_feasible : bool
+        Whether it is proven that no confidence admits a mix.
+
+    Examples
+    --------
+    >>> floor = LinearConstraint(coefficients=[1, 2], sense=">=", bound=3, name="floor")
+    >>> try:
+    ...     solve(Game([[1], [0]], [floor]))
+    ... except InfeasibleGameError as error:
+    ...     print(error.conflicts[0])
+    The row player has no feasible strategy: no mix meets 'floor'.
     """
 
     player: str
@@ -36,9 +58,8 @@ class Conflict:
 
     def to_dict(self) -> dict[str, Any]:
         """Plain data, fit for JSON."""
-        public = {key: value for key, value in vars(self).items() if not key.startswith("_")}
         return {
-            **public,
+            **public_fields(self),
             "constraints": list(self.constraints),
             "indices": list(self.indices),
             "members": list(map(list, self.members)),

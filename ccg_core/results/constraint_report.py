@@ -18,14 +18,32 @@ from ccg_core.model.constraints import Constraint, display_name
 from ccg_core.model.players import sign_of
 from ccg_core.reading.labels import Labels
 from ccg_core.reductions.to_saddle import ReducedGame, ScaledSet
+from ccg_core.results.tabular import public_fields
 from ccg_core.uncertainty.sets import Cuts
 
 
 @dataclass(frozen=True, eq=False)
 class RowReports:
-    """The figures of ConstraintReport for each row of a constraint that has several.
+    """The figures for each row of a constraint that has several.
 
-    Only cones have shifts. The members of a joint constraint have their `probabilities`, and their shares of its risk.
+    `ActionBounds` has its lower bounds and then its upper ones. `LinearSystem` has the rows of its matrix,
+    `RobustChanceConstraint` each pair of a mean and a matrix, and `JointConstraint` its members.
+
+    Attributes
+    ----------
+    names : tuple of str
+    slacks, binding, shadow_prices : ndarray
+        As in `ConstraintReport`.
+    adverse_shifts : ndarray or None
+        For a robust constraint, the adverse shift of each row.
+    probabilities, risk_shares : ndarray or None
+        For a joint constraint, the probability that each member holds, and its share of the joint risk.
+
+    Examples
+    --------
+    >>> rows = solve(Game([[3], [1]], [ActionBounds(upper=0.75)])).row_constraints[0].rows
+    >>> rows.names, rows.binding.tolist()
+    (('upper bound on 1', 'upper bound on 2'), [True, False])
     """
 
     names: Labels
@@ -35,23 +53,50 @@ class RowReports:
     adverse_shifts: Array | None = None
     probabilities: Array | None = None
     risk_shares: Array | None = None
+    _confidences: tuple[float | None, ...] = field(default=(), repr=False)  # the members' own
 
     def to_dict(self) -> dict[str, Any]:
         """Plain data, fit for JSON."""
-        present = {key: value for key, value in vars(self).items() if value is not None}
+        present = {key: value for key, value in public_fields(self).items() if value is not None}
         return {key: list(value) if key == "names" else value.tolist() for key, value in present.items()}
 
 
 @dataclass(frozen=True, eq=False)
 class ConstraintReport:
-    """One constraint at one mix.
+    """How one constraint fares at an equilibrium.
 
-    `slack` is in the constraint's units: how far the bound could be tightened before the mix breaks it.
-    `probability` is that of the constraint holding (the least, for a set of laws; None if the law cannot say).
-    `shadow_price` is the derivative of the game's value with respect to the bound. With `adverse_shift`, the
-    coefficients' move from their mean that the proof guards against, it forms the constraint's multiplier.
-    A constraint with several `rows` has their least slack, binds if any does, and has the sum of their prices and
-    the shift of the dearest. One on scenarios or of a plugin's kind has the `cuts` that give its shift.
+    A constraint with several rows has their least slack, binds if any of them does, and has the sum of their shadow
+    prices and the adverse shift of the dearest.
+
+    Attributes
+    ----------
+    name : str
+    slack : float
+        How far the bound could be tightened before the mix breaks it, in the constraint's own units.
+    binding : bool
+        Whether the slack is zero within the tolerance.
+    probability : float or None
+        The probability that the constraint holds. For a set of laws it is the least, and it is None if the law
+        cannot say.
+    confidence : float or None
+        The probability that was required.
+    shadow_price : float
+        The derivative of the game's value with respect to the bound.
+    adverse_shift : ndarray
+        The constraint allows for all coefficients in a set round their mean. This is the worst of them for the mix,
+        less the mean. Together with the shadow price it forms the constraint's dual variable.
+    rows : RowReports or None
+        The figures for each row, if the constraint has several.
+    cuts : object or None
+        On scenarios, `cuts.weights` holds each scenario's weight in the worst tail. For a plugin's kind, the weights
+        belong to the worst coefficients at the mixes `cuts.mixes`.
+
+    Examples
+    --------
+    >>> cost = LinearConstraint(coefficients=[4, 0], sense="<=", bound=1)
+    >>> report = solve(Game([[3], [1]], [cost])).row_constraints[0]
+    >>> report.binding, round(report.shadow_price, 4)
+    (True, 0.5)
     """
 
     name: str
@@ -63,10 +108,13 @@ class ConstraintReport:
     adverse_shift: Array = field(repr=False)
     rows: RowReports | None = field(default=None, repr=False)
     cuts: Cuts | None = field(default=None, repr=False)
+    _negligible_slacks: Array | float = field(default=0.0, repr=False)  # for each row: within the tolerance
 
     def record(self) -> dict[str, Any]:
         """One flat row of a table."""
-        return {key: value for key, value in vars(self).items() if key not in ("adverse_shift", "rows", "cuts")}
+        return {
+            key: value for key, value in public_fields(self).items() if key not in ("adverse_shift", "rows", "cuts")
+        }
 
     def to_dict(self) -> dict[str, Any]:
         """Plain data, fit for JSON."""
@@ -98,7 +146,8 @@ def report_constraints(
             slack, binds, price = float(rows.slacks.min()), bool(rows.binding.any()), float(rows.shadow_prices.sum())
         shift = shifts[own[np.abs(prices[own]).argmax()]] if own[0] < len(shifts) else no_shift
         name, cuts = display_name(constraint, k), evidence.dual.multipliers.cuts.get(own[0])
-        reports.append(ConstraintReport(name, slack, binds, chance, constraint._confidence, price, shift, rows, cuts))
+        details = shift, rows, cuts, proof.tolerance * terms[own]
+        reports.append(ConstraintReport(name, slack, binds, chance, constraint._confidence, price, *details))
     return tuple(reports)
 
 

@@ -2,24 +2,58 @@
 
 from __future__ import annotations
 
-from dataclasses import dataclass
+from collections.abc import Iterator
+from dataclasses import dataclass, field
 from typing import Any
 
 from ccg_core.certificate.bounds import Measured
 from ccg_core.certificate.record import Certificate, caveats_text, interval_text
+from ccg_core.errors import InvalidGameError, unknown
 from ccg_core.linalg.arrays import Array, frozen
+from ccg_core.model.game import Game
 from ccg_core.model.players import PLAYERS, Pair
-from ccg_core.reading.labels import Labels, action_names
+from ccg_core.reading.labels import Labels
 from ccg_core.reductions.to_saddle import ReducedGame
 from ccg_core.results.constraint_report import ConstraintReport, report_constraints
-from ccg_core.results.tabular import Tabular, html_table, with_caveats
+from ccg_core.results.constraint_table import constraint_parts
+from ccg_core.results.display.figures import proof_lines, to_tolerance
+from ccg_core.results.display.readable import Part
+from ccg_core.results.display.strategies import PlayerNames
+from ccg_core.results.plots.equilibrium import draw_equilibrium
+from ccg_core.results.tabular import Tabular, with_caveats
 
 RESULT_VERSION = 1
+_UNCHECKED = "This result was read from a file and not checked. To check it, give load_result its game."
 
 
 @dataclass(frozen=True, eq=False, repr=False)
 class Equilibrium(Tabular):
-    """Both strategies and the value, with the certificate that proves them."""
+    """A saddle point and the value of the game, with the certificate that proves them.
+
+    Printing it shows the value, the strategies and the constraints that bind.
+
+    Attributes
+    ----------
+    value : float
+    row_strategy, column_strategy : ndarray
+        The weight of each action, in the game's order. `strategy` gives them by label.
+    certificate : Certificate
+        The proven bounds on the value.
+    row_constraints, column_constraints : tuple of ConstraintReport
+        A report on each constraint, in the game's order.
+    backend : str
+        The backend that found the answer.
+    row_actions, column_actions : tuple of str or None
+        The labels of the actions, if the game has any.
+    name, row_name, column_name : str or None
+        The names of the game and its players.
+
+    Examples
+    --------
+    >>> eq = solve(Game([[3, -1], [-1, 1]], row_name="Seller", row_actions=["high", "low"]))
+    >>> round(eq.value, 4), {action: round(weight, 4) for action, weight in eq.strategy("Seller").items()}
+    (0.3333, {'high': 0.3333, 'low': 0.6667})
+    """
 
     value: float
     row_strategy: Array
@@ -30,6 +64,39 @@ class Equilibrium(Tabular):
     backend: str
     row_actions: Labels | None = None
     column_actions: Labels | None = None
+    name: str | None = None
+    row_name: str | None = None
+    column_name: str | None = None
+    _unchecked: bool = field(default=False, kw_only=True)  # it was loaded without its game
+
+    def strategy(self, player: str) -> dict[str, float]:
+        """Return a player's weights by the label of each action, or by its position from "1" if it has none.
+
+        Parameters
+        ----------
+        player : str
+            "row", "column", or the player's name.
+        """
+        roles = {
+            names.name: names.player for names in self._players if names.name and self.row_name != self.column_name
+        }
+        roles |= {role: role for role in PLAYERS}
+        if not isinstance(player, str) or player not in roles:
+            raise InvalidGameError(unknown("player", player, roles))
+        return self._players[roles[player]].weights(self._strategies[roles[player]])
+
+    def plot(self) -> Any:
+        """Return a matplotlib Figure of both mixes, and of each constraint's achieved and required probability."""
+        title = self.name, f"Value {to_tolerance(self.value, self.certificate)}"
+        note = "The proof has caveats, which printing the result shows." * bool(self.certificate.caveats)
+        return draw_equilibrium(
+            title, _UNCHECKED if self._unchecked else note, self._players, self._strategies, self._reports
+        )
+
+    @property
+    def _players(self) -> Pair[PlayerNames]:
+        row = PlayerNames("row", self.row_name, self.row_actions)
+        return Pair(row, PlayerNames("column", self.column_name, self.column_actions))
 
     @property
     def _strategies(self) -> Pair[Array]:
@@ -41,11 +108,10 @@ class Equilibrium(Tabular):
 
     def records(self) -> list[dict[str, Any]]:
         """A row for each action: player, action and weight, and the certificate's caveats if it has any."""
-        sides = ("row", self.row_actions, self.row_strategy), ("column", self.column_actions, self.column_strategy)
         rows = [
             {"player": player, "action": action, "weight": weight}
-            for player, labels, mix in sides
-            for action, weight in zip(action_names(labels, len(mix)), mix.tolist(), strict=True)
+            for player in PLAYERS
+            for action, weight in self.strategy(player).items()
         ]
         return with_caveats(rows, self.certificate.caveats)
 
@@ -67,28 +133,37 @@ class Equilibrium(Tabular):
             "column_actions": list(self.column_actions) if self.column_actions else None,
             "row_constraints": [report.to_dict() for report in self.row_constraints],
             "column_constraints": [report.to_dict() for report in self.column_constraints],
+            "name": self.name,
+            "row_name": self.row_name,
+            "column_name": self.column_name,
         }
 
     def __repr__(self) -> str:
         bounds, caveats = interval_text(self.certificate.lower, self.certificate.upper), self.certificate.caveats
-        return f"<Equilibrium: value {self.value:.7g}, proven in {bounds}, by {self.backend}{caveats_text(caveats)}>"
+        claim = "stated, but not checked, to be" if self._unchecked else "proven"
+        return f"<Equilibrium: value {self.value:.7g}, {claim} in {bounds}, by {self.backend}{caveats_text(caveats)}>"
 
-    def _repr_html_(self) -> str:
-        strategies = [
-            {"player": record["player"], "action": record["action"], "weight": round(record["weight"], 6)}
-            for record in self.records()
-        ]
-        constraints = self.constraint_records()
-        return html_table(repr(self).strip("<>"), [record for record in strategies if record["weight"]]) + (
-            html_table("Constraints", constraints) if constraints else ""
-        )
+    def _parts(self, show_all: bool) -> Iterator[Part]:
+        yield from [_UNCHECKED, ""] * self._unchecked
+        yield from [self.name, ""] if self.name else []
+        yield f"Value          {to_tolerance(self.value, self.certificate)}"
+        yield from proof_lines(self.certificate)
+        yield f"Backend        {self.backend}"
+        for names, mix, reports in zip(self._players, self._strategies, self._reports, strict=True):
+            yield from ("", names.heading, "")
+            yield from names.mix_parts(mix, show_all)
+            yield from ("", *constraint_parts(reports, show_all)) if reports else ()
+
+
+def names_of(game: Game) -> dict[str, Any]:
+    """What an Equilibrium keeps of its game."""
+    return {key: getattr(game, key) for key in ("row_actions", "column_actions", "name", "row_name", "column_name")}
 
 
 def equilibrium_from(reduced: ReducedGame, measured: Measured, backend: str) -> Equilibrium:
-    """The only place where an Equilibrium is made."""
     game, proof = reduced.game, measured.certificate
     if not proof.certified:
         raise AssertionError("an Equilibrium needs a certified candidate")
     x, y = (frozen(own.standing.mix) for own in measured.evidence)
     row, column = (report_constraints(reduced, player, measured.evidence[player], proof) for player in PLAYERS)
-    return Equilibrium(measured.value, x, y, proof, row, column, backend, game.row_actions, game.column_actions)
+    return Equilibrium(measured.value, x, y, proof, row, column, backend, **names_of(game))

@@ -2,16 +2,29 @@
 
 from __future__ import annotations
 
+from collections.abc import Iterator
 from dataclasses import dataclass
 from typing import Any
 
 from ccg_core.errors import GameError, InfeasibleGameError, InvalidGameError, NotCertifiedError
+from ccg_core.results.display.readable import Part, Readable
 from ccg_core.results.equilibrium import RESULT_VERSION, Equilibrium
 
 
 @dataclass(frozen=True, eq=False)
-class Outcome:
-    """An equilibrium, or else the error that `solve` raised."""
+class Outcome(Readable):
+    """The end of one solve among many: an equilibrium, or else the error that `solve` would have raised.
+
+    Attributes
+    ----------
+    equilibrium : Equilibrium or None
+    error : GameError or None
+
+    Examples
+    --------
+    >>> [(outcome.status, outcome.value) for outcome in solve_many([Game([[2]]), "no such file.json"])]
+    [('solved', 2.0), ('invalid', None)]
+    """
 
     equilibrium: Equilibrium | None = None
     error: GameError | None = None
@@ -58,10 +71,29 @@ class Outcome:
             data["bracket"] = self.error.bracket and self.error.bracket.to_dict()
         return data
 
+    def _parts(self, show_all: bool) -> Iterator[Part]:
+        yield from self.equilibrium._parts(show_all) if self.equilibrium else str(self.error).split("\n")
+
 
 @dataclass(frozen=True, eq=False, kw_only=True)
 class SweepPoint(Outcome):
-    """The outcome at one `level` of the parameter, under one `distribution` (None for the game's own)."""
+    """The `Outcome` at one point of a sweep.
+
+    Attributes
+    ----------
+    level : float
+        The confidence or the bound at this point.
+    distribution : str or None
+        The law at this point, or None for the game's own.
+    equilibrium, error
+        As in `Outcome`.
+
+    Examples
+    --------
+    >>> points = sweep(load_game("examples/paper.json"), confidence=[0.7, 0.9]).points
+    >>> [(point.level, point.status) for point in points]
+    [(0.7, 'solved'), (0.9, 'infeasible')]
+    """
 
     level: float
     distribution: str | None = None

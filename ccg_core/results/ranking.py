@@ -3,14 +3,17 @@
 from __future__ import annotations
 
 from collections import defaultdict
-from collections.abc import Iterable, Mapping
+from collections.abc import Iterable, Iterator, Mapping
 from dataclasses import dataclass
 from typing import Any, TypeAlias
 
 import numpy as np
 
 from ccg_core.linalg.arrays import Array
-from ccg_core.results.comparison import in_agreement
+from ccg_core.results.agreement import in_agreement, trouble_lines, unavailable_lines
+from ccg_core.results.display.figures import caveat_lines, to_within
+from ccg_core.results.display.readable import Part
+from ccg_core.results.display.table import Table
 from ccg_core.results.plots.profile import draw_profiles
 from ccg_core.results.run import PROVEN
 from ccg_core.results.tabular import Tabular
@@ -18,7 +21,7 @@ from ccg_core.results.tabular import Tabular
 Row: TypeAlias = Mapping[str, Any]
 
 # Added to each time, so that the quickest games do not rule the mean.
-SHIFT_SECONDS = 0.01
+_SHIFT_SECONDS = 0.01
 
 
 @dataclass(frozen=True, eq=False, repr=False)
@@ -38,9 +41,9 @@ class Ranking(Tabular):
 
     Examples
     --------
-    >>> ranking = compare_backends([Game([[1, 0], [0, 1]])], ["saddle", "clarabel:max_iter=1"], isolate=False)
+    >>> ranking = compare_backends("examples/paper.json", ["saddle", "clarabel:max_iter=1"], isolate=False)
     >>> [(row["backend"], row["share_certified"]) for row in ranking.summary()]
-    [('saddle', 1.0), ('clarabel:max_iter=1', 1.0)]
+    [('saddle', 1.0), ('clarabel:max_iter=1', 0.0)]
     """
 
     rows: tuple[Row, ...]
@@ -70,7 +73,7 @@ class Ranking(Tabular):
             charges = [max(self.time_limit, *(row["seconds"] for row in game)) for game in games]
             for backend, times in self._times(tolerance).items():
                 own = [row for row in rows if row["backend"] == backend]
-                mean = np.exp(np.log(np.minimum(times, charges) + SHIFT_SECONDS).mean()) - SHIFT_SECONDS
+                mean = np.exp(np.log(np.minimum(times, charges) + _SHIFT_SECONDS).mean()) - _SHIFT_SECONDS
                 lines.append(
                     {
                         "backend": backend,
@@ -89,6 +92,27 @@ class Ranking(Tabular):
         A backend's curve at t is the share of games that it proves within t times the quickest backend's time.
         """
         return draw_profiles({tolerance: self._ratios(tolerance) for (tolerance,) in grouped(self.rows, "tolerance")})
+
+    def to_dict(self) -> dict[str, Any]:
+        """Return plain data, fit for JSON."""
+        lists = {"runs": self.records(), "summary": self.summary()}
+        return {"agree": self.agree, **lists, "invalid": dict(self.invalid), "unavailable": dict(self.unavailable)}
+
+    def _parts(self, show_all: bool) -> Iterator[Part]:
+        games = grouped(self.rows, "game").values()
+        yield from (Table(["Game", "Size", ">Value", ">Certified", "Agree"], map(_game_row, games)), "")
+        remarks = [line for game in games for line in caveat_lines([_best(game)["caveats"]], f"{game[0]['game']}: ")]
+        several = len(grouped(self.rows, "tolerance")) > 1
+        for (game, tolerance, *_), rows in grouped(self.rows, "game", "tolerance", "backend", "verdict").items():
+            remarks += trouble_lines(rows[0], f"{game} at {tolerance:g}: " if several else f"{game}: ")
+        yield from [*remarks, ""] if remarks else []
+        summary = sorted(self.summary(), key=lambda row: (-row["tolerance"], row["shifted_geometric_mean_seconds"]))
+        yield Table(["Backend", ">Tolerance", ">Certified", ">Mean time (ms)", ">At fault"], map(_backend_row, summary))
+        yield ""
+        yield f"Times are geometric means shifted by {1e3 * _SHIFT_SECONDS:g} ms."
+        yield f"A run with no proof is charged {self.time_limit:g} s."
+        yield from unavailable_lines(self.unavailable)
+        yield from [f"Left out, as invalid: {', '.join(self.invalid)}"] * bool(self.invalid)
 
     def _ratios(self, tolerance: float) -> dict[str, Array]:
         times = self._times(tolerance)
@@ -116,3 +140,20 @@ def grouped(rows: Iterable[Row], *keys: str) -> dict[tuple[Any, ...], list[Row]]
     for row in rows:
         groups[tuple(row[key] for key in keys)].append(row)
     return dict(groups)
+
+
+def _best(rows: list[Row]) -> Row:
+    """The run whose answer is shown for a game."""
+    return min(rows, key=lambda row: (row["verdict"] not in PROVEN, bool(row["caveats"]), row["tolerance"]))
+
+
+def _game_row(rows: list[Row]) -> list[object]:
+    best, proofs = _best(rows), sum(row["verdict"] in PROVEN for row in rows)
+    value = best["verdict"] if best["value"] is None else to_within(best["value"], best["allowed_gap"])
+    agree = all(map(in_agreement, grouped(rows, "tolerance", "repeat").values()))
+    return [best["game"], f"{best['rows']} by {best['columns']}", value, f"{proofs} of {len(rows)}", agree]
+
+
+def _backend_row(row: Row) -> list[object]:
+    milliseconds = f"{1e3 * row['shifted_geometric_mean_seconds']:.1f}"
+    return [row["backend"], row["tolerance"], f"{row['share_certified']:.1%}", milliseconds, row["at_fault"]]

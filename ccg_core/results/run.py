@@ -16,12 +16,36 @@ PROVEN = ("solved", "infeasible")
 
 @dataclass(frozen=True, kw_only=True, eq=False)
 class Run:
-    """The core's `verdict` on a backend's work, beside the backend's own `claim` and `native_status`.
+    """What one backend made of one game, as the core judged it.
 
-    "solved" and "infeasible" are proven. "not-certified" means that the answer did not pass, and "failed" that
-    there was none: the backend raised, crashed, hung or returned nonsense. `reason` says more.
-    `candidate` and `certificate` belong to the best answer, certified or not. `output` is what the backend printed,
-    with the traceback of any exception. `calls` counts the calls of its solver.
+    Attributes
+    ----------
+    backend, version : str
+        The backend's name with its options, and its solver's version.
+    verdict : str
+        "solved" and "infeasible" are proven. "not-certified" means that the answer did not pass. "failed" means that
+        there was none, since the backend raised an exception, crashed, hung or returned nonsense.
+    reason : str
+        Why the game was not solved.
+    equilibrium : Equilibrium or None
+    infeasible_players : tuple of str
+        The players whose sets were proven empty.
+    claim, native_status : str
+        Why the backend says that it stopped, as a `Stop` and in its solver's own words.
+    candidate, certificate
+        The best answer, certified or not, and what it proves. Both are None if there was no answer.
+    calls, iterations : int
+        How often the solver was called, and its iterations in all.
+    seconds, build_seconds, solve_seconds : float
+        The whole time with the proof, that for the conversion to the solver's form, and that in the solver.
+    output : str
+        What the backend printed, with the traceback of any exception.
+
+    Examples
+    --------
+    >>> (run,) = cross_check(load_game("examples/paper.json"), ["clarabel:max_iter=2"]).runs
+    >>> run.verdict, run.claim
+    ('not-certified', 'limit')
     """
 
     backend: str

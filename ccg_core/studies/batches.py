@@ -73,7 +73,8 @@ def solve_many(
     ['solved', 'infeasible', 'invalid']
     """
     settings = Settings(tolerance, max_iterations, time_limit, presolve, explain)
-    return stream_outcomes((partial(as_game, item) for item in games), backend, settings, executor, window)
+    games = [games] if isinstance(games, Game | str | os.PathLike) else games
+    return stream_outcomes((partial(_as_game, item) for item in games), backend, settings, executor, window)
 
 
 def stream_outcomes(
@@ -88,11 +89,11 @@ def stream_outcomes(
     """`solve_many` for functions that each give a game. The arguments are checked before the stream starts."""
     chosen = backend if backend == "auto" else named_backend(backend)
     solve = partial(_solve_task, backend=chosen, settings=settings, registry=activated_registry(), isolate=isolate)
-    tasks = (partial(solve, loaded(source)) for source in sources)
+    tasks = (partial(solve, _loaded(source)) for source in sources)
     return in_order(tasks, executor, checked_count(window, "window") if executor else 1)
 
 
-def loaded(source: Callable[[], Game]) -> Game | InvalidGameError:
+def _loaded(source: Callable[[], Game]) -> Game | InvalidGameError:
     """The game, or why there is none."""
     try:
         return source()
@@ -100,7 +101,7 @@ def loaded(source: Callable[[], Game]) -> Game | InvalidGameError:
         return error.with_traceback(None)
 
 
-def as_game(item: Game | PathLike) -> Game:
+def _as_game(item: Game | PathLike) -> Game:
     return load_game(item) if isinstance(item, str | os.PathLike) else require_game(item)
 
 

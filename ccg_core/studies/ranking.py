@@ -226,8 +226,6 @@ def _named(games: Games, output: Path | None) -> dict[str, Any]:
         for source in games_in(as_path(item)) if folder else [item]:
             path = isinstance(source, str | os.PathLike)
             if output and path and os.path.realpath(str(source)) == os.path.realpath(output):
-                if folder:
-                    continue
                 raise InvalidGameError(f"{output}: it is one of the games; choose another name for the output")
             name = str(source) if path else getattr(source, "name", None) or f"game {len(named) + 1}"
             seen[name] += 1

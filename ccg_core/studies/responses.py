@@ -2,14 +2,12 @@
 
 from __future__ import annotations
 
-from dataclasses import asdict, dataclass, replace
-from typing import Any
+from dataclasses import replace
 
 import numpy as np
 from numpy.typing import ArrayLike
 
 from ccg_core.certificate.feasibility import standing_of
-from ccg_core.certificate.record import Certificate, caveats_text
 from ccg_core.dispatch.settings import DEFAULT_TOLERANCE, Settings
 from ccg_core.dispatch.solving import solve_reduced
 from ccg_core.interfaces.backend import Backend
@@ -22,77 +20,42 @@ from ccg_core.reading.arrays import read_mix
 from ccg_core.reductions.payoff_scale import PayoffLevels
 from ccg_core.reductions.to_saddle import reduce_constraints, reduce_game
 from ccg_core.results.constraint_report import probabilities
-from ccg_core.results.tabular import Tabular, with_caveats
-
-
-@dataclass(frozen=True, eq=False)
-class BestResponse:
-    """A feasible `strategy`, the payoff x'Ay that it brings, and bounds on the best that any can."""
-
-    strategy: Array
-    value: float
-    certificate: Certificate
-
-    def to_dict(self) -> dict[str, Any]:
-        """Plain data, fit for JSON."""
-        return {"strategy": self.strategy.tolist(), "value": self.value, "certificate": self.certificate.to_dict()}
-
-
-@dataclass(frozen=True)
-class ConstraintCheck:
-    """One constraint at a given mix; see ConstraintReport."""
-
-    player: str
-    name: str
-    slack: float
-    probability: float | None
-    holds: bool
-
-
-@dataclass(frozen=True, eq=False, repr=False)
-class Evaluation(Tabular):
-    """A pair of strategies: their `payoff`, each player's best response to the other, and every constraint."""
-
-    payoff: float
-    row_response: BestResponse
-    column_response: BestResponse
-    violation: float
-    constraints: tuple[ConstraintCheck, ...]
-
-    @property
-    def feasible(self) -> bool:
-        """Whether every constraint holds, within the tolerance."""
-        return all(check.holds for check in self.constraints)
-
-    @property
-    def exploitability(self) -> float:
-        """What the two players together gain by responding best. For a feasible pair, 0 means a saddle point."""
-        return self.row_response.value - self.column_response.value
-
-    @property
-    def _caveats(self) -> tuple[str, ...]:
-        return self.row_response.certificate.caveats + self.column_response.certificate.caveats
-
-    def records(self) -> list[dict[str, Any]]:
-        """A row for each constraint."""
-        return with_caveats([asdict(check) for check in self.constraints], self._caveats)
-
-    def to_dict(self) -> dict[str, Any]:
-        """Plain data, fit for JSON."""
-        numbers = {key: getattr(self, key) for key in ("payoff", "exploitability", "feasible", "violation")}
-        responses = {"row_response": self.row_response.to_dict(), "column_response": self.column_response.to_dict()}
-        return {**numbers, **responses, "constraints": self.records()}
-
-    def __repr__(self) -> str:
-        state = "feasible" if self.feasible else "infeasible"
-        state += caveats_text(self._caveats)
-        return f"<Evaluation: payoff {self.payoff:.7g}, exploitability {self.exploitability:.3g}, {state}>"
+from ccg_core.results.display.strategies import PlayerNames
+from ccg_core.results.responses import BestResponse, ConstraintCheck, Evaluation
 
 
 def best_response(
     game: Game, player: str, against: ArrayLike, backend: str | Backend = "auto", tolerance: float = DEFAULT_TOLERANCE
 ) -> BestResponse:
-    """The certified best strategy of "row" or "column" against the other's mix, which need not be feasible."""
+    """Find a player's best feasible strategy against a given mix, and prove it.
+
+    Parameters
+    ----------
+    game : Game
+    player : {"row", "column"}
+        The player who responds.
+    against : array_like or dict
+        The other player's mix, which need not be feasible. One with labels is matched by name.
+    backend, tolerance
+        As in `solve`.
+
+    Returns
+    -------
+    BestResponse
+
+    Raises
+    ------
+    InvalidGameError
+        If the mix does not fit the game, or the player has a joint constraint.
+    InfeasibleGameError, NotCertifiedError
+        As for `solve`.
+
+    Examples
+    --------
+    >>> game = Game([[5, -1], [-2, 3]], [ActionBounds(upper=0.75)])
+    >>> round(best_response(game, "row", against=[1, 0]).value, 4)
+    3.25
+    """
     axis = axis_of(player)
     mix = mix_of(require_game(game), opponent(player), against)
     # A large common offset would cost the gains their digits. A sparse payoff has none.
@@ -108,7 +71,7 @@ def best_response(
     found = solve_reduced(reduced, backend, Settings(tolerance))
     proof = found.certificate
     proof = replace(proof, lower=sum_rounded_down(centre, proof.lower), upper=sum_rounded_up(centre, proof.upper))
-    return BestResponse(found._strategies[player], centre + found.value, proof)
+    return BestResponse(found._strategies[player], centre + found.value, proof, _player=PlayerNames.of(game, player))
 
 
 def evaluate(
@@ -118,7 +81,32 @@ def evaluate(
     backend: str | Backend = "auto",
     tolerance: float = DEFAULT_TOLERANCE,
 ) -> Evaluation:
-    """The exploitability and the feasibility of any pair of mixes."""
+    """Measure how far any pair of mixes is from being feasible, and from being a saddle point.
+
+    Parameters
+    ----------
+    game : Game
+    row_strategy, column_strategy : array_like or dict
+        Those with labels are matched by name.
+    backend, tolerance
+        As in `solve`.
+
+    Returns
+    -------
+    Evaluation
+
+    Raises
+    ------
+    InvalidGameError
+        If a mix does not fit the game, or the game has a joint constraint.
+    InfeasibleGameError, NotCertifiedError
+        As for `solve`, from either player's best response.
+
+    Examples
+    --------
+    >>> round(evaluate(Game([[1, 0], [0, 1]]), [0.75, 0.25], [0.5, 0.5]).exploitability, 4)
+    0.25
+    """
     x, y = mix_of(require_game(game), "row", row_strategy), mix_of(game, "column", column_strategy)
     responses = best_response(game, "row", y, backend, tolerance), best_response(game, "column", x, backend, tolerance)
     checks, worst = [], 0.0

@@ -4,14 +4,14 @@ from __future__ import annotations
 
 import math
 from contextlib import suppress
-from dataclasses import dataclass, replace
+from dataclasses import replace
 from typing import Any
 
 import numpy as np
 
 from ccg_core.certificate.bounds import Measured, measure
 from ccg_core.certificate.judge import judge
-from ccg_core.certificate.record import Certificate, caveats_text, interval_text
+from ccg_core.certificate.record import Certificate
 from ccg_core.dispatch.logs import log
 from ccg_core.dispatch.selection import backends_for
 from ccg_core.dispatch.settings import DEFAULT_TOLERANCE, Settings
@@ -26,48 +26,13 @@ from ccg_core.model.players import axis_of, sign_of
 from ccg_core.model.random_payoffs import RandomPayoffs, read_random_payoffs
 from ccg_core.model.safety import Law
 from ccg_core.problems.structured import StructuredCandidate, StructuredProblem
-from ccg_core.reading.labels import Labels, action_names
 from ccg_core.reductions.level_game import level_game
 from ccg_core.reductions.payoff_scale import UNSCALED, PayoffLevels, PayoffScaling
 from ccg_core.reductions.to_saddle import ReducedGame, reduce_game
-from ccg_core.results.tabular import Tabular, with_caveats
+from ccg_core.results.security_level import SecurityLevel
 
 # Shares of the tolerance, and whether the players are swapped, for each try in turn.
 _STEPS = ((1e-2, False), (1e-5, False), (1e-5, True))
-
-
-@dataclass(frozen=True, eq=False, repr=False)
-class SecurityLevel(Tabular):
-    """Against any one feasible reply, the `strategy` reaches the `level` with probability `confidence` or more.
-
-    The level is a floor for the row player and a ceiling for the column player. The `certificate` bounds the best
-    level that any feasible strategy has.
-    """
-
-    level: float
-    strategy: Array
-    certificate: Certificate
-    player: str
-    confidence: float
-    backend: str
-    actions: Labels | None = None
-
-    def records(self) -> list[dict[str, Any]]:
-        """A row for each action."""
-        weights = zip(action_names(self.actions, len(self.strategy)), self.strategy.tolist(), strict=True)
-        return with_caveats([{"action": name, "weight": weight} for name, weight in weights], self.certificate.caveats)
-
-    def to_dict(self) -> dict[str, Any]:
-        """Plain data, fit for JSON: what `ccg secure --json` prints."""
-        plain = {"strategy": self.strategy.tolist(), "certificate": self.certificate.to_dict()}
-        return {**vars(self), **plain, "actions": self.actions and list(self.actions)}
-
-    def __repr__(self) -> str:
-        proof, side = self.certificate, "at most" if axis_of(self.player) else "at least"
-        return (
-            f"<SecurityLevel: {side} {self.level:.7g} with probability {self.confidence:g}, "
-            f"proven in {interval_text(proof.lower, proof.upper)}{caveats_text(proof.caveats)}>"
-        )
 
 
 def security_level(
@@ -84,14 +49,43 @@ def security_level(
     max_iterations: int | None = None,
     time_limit: float | None = None,
 ) -> SecurityLevel:
-    """The best payoff that "row" or "column" reaches with this probability, whichever feasible reply they meet.
+    """Find the best payoff that a player reaches with a given probability, when the payoffs are random.
 
-    The payoffs are random with the mean `game.payoff`. Give their `deviations` as one number or a table shaped like
-    the payoff, for uncorrelated entries. Or give `covariances` or `scales`: a matrix over the player's own actions for
-    each of the opponent's, in a list or by the action's name. Both players' constraints hold.
+    The payoffs have the mean `game.payoff`, and both players' constraints hold. The probability is that against each
+    feasible reply alone, not against all at once. If the means were estimated from data, the level is no confidence
+    bound, since the strategy was chosen on the same data.
 
-    The probability is that for each reply alone, not for all at once. If the means were estimated from data, the level
-    is no confidence bound, since the strategy was chosen on the same data.
+    Parameters
+    ----------
+    game : Game
+    player : {"row", "column"}
+    confidence : float
+    deviations : float or array_like, optional
+        The standard deviations of uncorrelated payoffs, as one number or a table shaped like the payoff.
+    covariances, scales : list or dict, optional
+        In place of `deviations`: for each of the opponent's actions, a matrix over the player's own actions. A dict
+        is keyed by the labels of the opponent's actions.
+    distribution : str, dict or Distribution
+    backend, tolerance, max_iterations, time_limit
+        As in `solve`.
+
+    Returns
+    -------
+    SecurityLevel
+
+    Raises
+    ------
+    InvalidGameError
+        If the spread of the payoffs is missing or not valid, or the game has a joint constraint.
+    InfeasibleGameError, NotCertifiedError
+        As for `solve`.
+
+    Examples
+    --------
+    With one action each, the level is the mean less 1.645 deviations.
+
+    >>> round(security_level(Game([[10]]), "row", confidence=0.95, deviations=1).level, 3)
+    8.355
     """
     axis_of(player)
     spreads = {"deviations": deviations, "covariances": covariances, "scales": scales}
@@ -158,8 +152,9 @@ class _Question:
         errors += 2 * abs(math.fsum([*mix.tolist(), -1.0])) * deviations  # the proof is about the mix over its sum
         sure = measure(self._less(k * deviations, k * errors), hopeful.evidence, tolerance)
         proof = self._certificate(*(sure, hopeful)[:: sign_of(player)])
-        level, labels = proof.upper if axis_of(player) else proof.lower, self._reduced.game._labels[player]
-        return SecurityLevel(level, frozen(mix), proof, player, self._random.safety.confidence, backend, labels)
+        level, game = proof.upper if axis_of(player) else proof.lower, self._reduced.game
+        names = game._labels[player], game._names[player]
+        return SecurityLevel(level, frozen(mix), proof, player, self._random.safety.confidence, backend, *names)
 
     def _less(self, costs: Array, errors: Array) -> ReducedGame:
         """The game with these costs to the player, which are known to within these errors."""

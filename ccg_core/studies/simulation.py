@@ -3,13 +3,10 @@
 from __future__ import annotations
 
 from collections.abc import Sequence
-from dataclasses import asdict, dataclass
-from typing import Any
 
 import numpy as np
 from numpy.typing import ArrayLike
 
-from ccg_core.certificate.record import caveats_text
 from ccg_core.dispatch.settings import checked_count
 from ccg_core.errors import InvalidGameError, located
 from ccg_core.model.constraints import display_name, place_of
@@ -19,53 +16,8 @@ from ccg_core.model.players import PLAYERS
 from ccg_core.model.safety import Law
 from ccg_core.reading.labels import Labelled
 from ccg_core.results.equilibrium import Equilibrium
-from ccg_core.results.tabular import Tabular, with_caveats
+from ccg_core.results.simulation import Frequency, Simulation
 from ccg_core.studies.responses import mix_of
-
-
-@dataclass(frozen=True)
-class Frequency:
-    """How often one constraint held, with the exact (Clopper-Pearson) 99.9% interval from `low` to `high`.
-
-    `kept` is False if the whole interval lies below the `confidence` promised. The other fields are None, and
-    `note` says why, for a set of laws, which cannot be drawn from. A CVaR also has the `tail_mean` of the worst draws,
-    and is not kept either if that passes its bound by more than chance explains.
-    """
-
-    player: str
-    name: str
-    distribution: str
-    confidence: float
-    frequency: float | None = None
-    low: float | None = None
-    high: float | None = None
-    kept: bool | None = None
-    note: str = ""
-    tail_mean: float | None = None
-
-
-@dataclass(frozen=True, repr=False)
-class Simulation(Tabular):
-    """A Frequency for each chance constraint, and the `caveats` of the equilibrium, if one was given."""
-
-    constraints: tuple[Frequency, ...]
-    draws: int
-    seed: int
-    caveats: tuple[str, ...] = ()
-
-    def records(self) -> list[dict[str, Any]]:
-        """A row for each chance constraint."""
-        return with_caveats([asdict(row) for row in self.constraints], self.caveats)
-
-    def to_dict(self) -> dict[str, Any]:
-        """Plain data, fit for JSON."""
-        settings = {"draws": self.draws, "seed": self.seed, "interval_level": INTERVAL_LEVEL}
-        return {**settings, "constraints": [asdict(row) for row in self.constraints], "caveats": list(self.caveats)}
-
-    def __repr__(self) -> str:
-        broken = sum(row.kept is False for row in self.constraints)
-        outcome = f"{broken} of {len(self.constraints)} promises broken{caveats_text(self.caveats)}"
-        return f"<Simulation of {self.draws:,} draws: {outcome}>"
 
 
 def simulate(
@@ -76,10 +28,36 @@ def simulate(
     draws: int = 100_000,
     seed: int = 0,
 ) -> Simulation:
-    """Count how often each chance constraint holds at an equilibrium, or at a pair of mixes.
+    """Count how often each chance constraint holds in random draws of its coefficients.
 
-    Each constraint is drawn from its own law, or from `distribution` with the same mean and matrix. The matrix of a
-    set of laws that is known by its covariance stays a covariance, under whichever keyword it was given.
+    Parameters
+    ----------
+    game : Game
+    strategies : Equilibrium or pair of array_like
+        The mixes at which the constraints are tried.
+    distribution : str, dict or Distribution, optional
+        A law to draw from in place of each constraint's own, with the same mean and matrix. The matrix of a set of
+        laws that is known by its covariance stays a covariance, under whichever keyword it was given.
+    draws : int
+        The number of draws for each constraint.
+    seed : int
+
+    Returns
+    -------
+    Simulation
+
+    Raises
+    ------
+    InvalidGameError
+        If a mix does not fit the game, or the law is unknown or does not fit a constraint's matrix.
+
+    Examples
+    --------
+    A plan for normal costs breaks its promise if they are uniform on an ellipsoid.
+
+    >>> game = load_game("examples/patrol.yaml")
+    >>> simulate(game, solve(game), distribution="uniform-ellipsoid").constraints[0].kept
+    False
     """
     require_game(game)
     draws, seed = checked_count(draws, "draws"), checked_count(seed, "seed", 0)

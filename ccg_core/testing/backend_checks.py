@@ -11,7 +11,7 @@ from typing import Any
 
 import numpy as np
 
-from ccg_core.dispatch.answers import sign_hint
+from ccg_core.dispatch.answers import MalformedError, checked, sign_hint
 from ccg_core.dispatch.attempt import try_backend
 from ccg_core.dispatch.selection import resolve_backend, why_unavailable
 from ccg_core.dispatch.settings import Settings
@@ -98,7 +98,10 @@ def _available(backend: Backend) -> None:
 
 def _solved(backend: ConicBackend, problem: ConicProblem, stops: tuple[Stop, ...]) -> ConicSolution:
     solution = backend.solve(problem, Limits())
-    expect(isinstance(solution, ConicSolution), f"it returned {brief(solution)}, not a ConicSolution")
+    try:
+        checked(solution, ConicSolution)
+    except MalformedError as error:
+        raise AssertionError(f"it {error}") from None
     expect(solution.stop in stops, f"it stopped as {solution.stop} ({solution.native_status}), not as {stops[0]}")
     return solution
 
@@ -185,7 +188,9 @@ def _limit(limits: Limits, backend: Any) -> None:
     if limits.time_limit and not backend.keeps_time_limit:
         raise NotApplicableError("keeps_time_limit is False")
     solution = backend.solve(_problem_for(backend, known.longer_game()), limits)
-    expect(solution.stop == Stop.LIMIT, f"it stopped as {solution.stop} after {solution.iterations} iterations")
+    given = "limits.time_limit, or set keeps_time_limit = False" if limits.time_limit else "limits.max_iterations"
+    found = f"it stopped as {solution.stop} after {solution.iterations} iterations, not as {Stop.LIMIT}"
+    expect(solution.stop == Stop.LIMIT, f"{found}; pass the solver {given}")
 
 
 def _silence(backend: Any) -> None:

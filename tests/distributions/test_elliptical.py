@@ -130,3 +130,8 @@ def test_bad_custom_laws():
     for generator, cause in ((lambda u: 1 - u, "must be zero"), (lambda u: 1.0, "no finite integral")):
         with pytest.raises(InvalidGameError, match=cause):
             Game(PAYOFF, [chance(distribution=DensityGenerator(generator))])
+
+
+def test_a_frozen_law_takes_no_second_scale():
+    with pytest.raises(ValueError, match="one place only"):
+        ScipyMarginal(stats.norm(), scale=3)

@@ -95,3 +95,10 @@ def test_it_is_saved_only_if_its_law_would_load_the_same(tmp_path):
     assert load_game(tmp_path / "small.json") == small
     with pytest.raises(InvalidGameError, match="depends on the number of actions"):
         save_game(Game(PAYOFF, [chance(distribution="uniform-ellipsoid")]).restrict([1]), tmp_path / "small.json")
+
+
+def test_a_number_that_is_also_a_label_is_not_guessed_at():
+    game = Game(pd.DataFrame([[1], [2], [3]], index=[2, 1, 0]))
+    with pytest.raises(InvalidGameError, match="write the label as '2'"):
+        game.restrict([2])
+    assert game.restrict(["2", 1]).payoff.tolist() == [[1], [2]]

@@ -36,7 +36,7 @@ def test_printed_bounds_are_rounded_outwards(tmp_path, shift):
     for text in (repr(found), repr(found.certificate), found._repr_html_(), repr(report), *shown):
         lower, upper = map(Fraction, re.search(r"\[([-\d.e+]+), ([-\d.e+]+)\]", text).groups())
         assert lower <= value <= upper
-    lower, upper = map(Fraction, re.findall("<td>(.*?)</td>", report._repr_html_())[3:5])
+    lower, upper = map(Fraction, re.findall("<td>(.*?)</td>", report._repr_html_())[1:3])
     assert lower <= value <= upper
 
 

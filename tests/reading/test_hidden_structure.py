@@ -116,3 +116,10 @@ def test_a_saved_action_may_be_named_and_run_like_a_counter(tmp_path):
     game = Game([[5, 1, 0], [3, 2, 7]], row_actions=["U", "D"], column_actions=["L", "id", "R"])
     save_game(game, tmp_path / "game.csv")
     assert load_game(tmp_path / "game.csv") == game
+
+
+def test_a_first_row_of_bare_years_draws_a_warning(tmp_path):
+    (path := tmp_path / "game.csv").write_text("2001,2002,2005\n4,1,7\n2,9,3\n")
+    with pytest.warns(GameWarning, match="header of years"):
+        load_game(path)
+    assert load_game(path, header=True, labels=False).column_actions == ("2001", "2002", "2005")

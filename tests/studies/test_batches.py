@@ -99,3 +99,7 @@ def test_a_cluster_with_no_workers_is_named_and_the_wait_can_be_interrupted():
             assert child.stderr.readline().startswith("Waiting for workers")
             child.send_signal(signal.SIGINT)
             assert (child.communicate(timeout=60)[1], child.returncode) == ("Interrupted.\n", 130)
+
+
+def test_one_path_is_one_game():
+    assert [outcome.status for outcome in solve_many(str(PAPER))] == ["solved"]

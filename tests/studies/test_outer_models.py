@@ -2,6 +2,7 @@
 
 import cvxpy as cp
 import numpy as np
+import pandas as pd
 import pytest
 
 from ccg_backends import Clarabel
@@ -96,3 +97,16 @@ def test_a_wrong_solution_does_not(paper):
         form.certify(found.primal, [1, 2])
     with pytest.raises(InvalidGameError, match="give either dual"):
         form.certify(found.primal)
+
+
+def test_labelled_bounds_are_matched_by_name():
+    caps, mix = pd.Series({"b": 0.9, "a": 0.2}), cp.Variable(2)
+    for constraint in (
+        ActionBounds(upper=1),
+        LinearSystem(matrix=np.eye(2), sense="<=", bounds=1, row_names=["a", "b"]),
+    ):
+        game = Game([[10], [0]], [constraint], row_actions=["a", "b"])
+        limits = strategy_constraints(game, "row", mix, bounds={0: caps})
+        assert optimum(cp.Maximize(10 * mix[0]), limits) == pytest.approx(2)
+    with pytest.raises(InvalidGameError, match="given twice"):
+        strategy_constraints(game, "row", mix, bounds={0: 1, "constraint 1": 1})

@@ -173,3 +173,9 @@ def test_table_2_solves_each_program_by_itself(monkeypatch):
     value = solve(generate_game("paper", 50, 60, 20, 25)).value
     assert (row["primal_value"], row["dual_value"]) == pytest.approx((value, value), abs=1e-5)
     assert "conic backend" in ccg("table2", "--backend", "saddle").stderr
+
+
+def test_the_record_in_a_folder_of_tables_is_no_game(tmp_path):
+    save_game(Game(PAYOFF), tmp_path / "game.csv")
+    for output in (tmp_path / "runs.csv", tmp_path / "runs.csv", None):
+        assert compare_backends(tmp_path, PAIR, output=output, isolate=False).agree

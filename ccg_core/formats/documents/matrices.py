@@ -16,7 +16,7 @@ from ccg_core.errors import InvalidGameError, brief, located
 from ccg_core.formats.disk import read_bytes
 from ccg_core.formats.documents.keys import checked_keys
 from ccg_core.formats.limits import ValueBudget
-from ccg_core.formats.tables.table_file import TABLE_SUFFIXES, read_payoff_table, read_table
+from ccg_core.formats.tables.table_file import TABLE_SUFFIXES, layout_options, read_payoff_table, read_table
 from ccg_core.linalg.arrays import Sparse
 from ccg_core.model.constraints.base import Form, MemberEntry
 from ccg_core.model.spread import FactorModel
@@ -54,6 +54,7 @@ class MatrixReader:
         self._options = options
         self._budget = ValueBudget(size, "its tables and sparse shapes")
         self._tables: dict[tuple[Path, TableOptions, Form | None], Labelled] = {}
+        self.used_options: set[str] = set()
 
     def payoff(self, value: Any) -> Labelled:
         if _is_sparse(value):
@@ -65,6 +66,7 @@ class MatrixReader:
         """`options` are those that stand beside the key."""
         if _is_reference(value):
             return self._file(value, key, Form.SAMPLES, options)
+        self.used_options |= {*SAMPLE_OPTIONS} - options.keys()
         return read_samples(_inline(value, key), dataclasses.replace(self._options, **options), key)
 
     def array(self, value: Any, key: str, form: Form) -> Any:
@@ -99,7 +101,9 @@ class MatrixReader:
             if form is not Form.SAMPLES and (strangers := keys.keys() & {"missing", "drop_incomplete"}):
                 raise InvalidGameError(f"the option `{min(strangers)}` is for samples only")
             shared = {} if form is Form.SAMPLES else dict.fromkeys(SAMPLE_OPTIONS)
-            options = dataclasses.replace(self._options, **shared | (beside or {}) | keys)
+            own = shared | (beside or {}) | keys
+            options = dataclasses.replace(self._options, **own)
+            self.used_options |= {*layout_options(Path(name).suffix.lower()), *SAMPLE_OPTIONS} - own.keys()
             with located(brief(name)):
                 return self._table(name, options, key, form)
 

@@ -30,6 +30,12 @@ def read_table(data: bytes, suffix: str, options: TableOptions, role: Role) -> T
     return read_grid(rows, options, delimiter, role)
 
 
+def layout_options(suffix: str) -> set[str]:
+    """The options that say how a table is laid out in such a file."""
+    own = {"sheet"} if suffix == ".xlsx" else {"encoding", "delimiter"}
+    return {"decimal", "header", "labels", "skip_rows", "table", *own}
+
+
 def read_payoff_table(data: bytes, suffix: str, options: TableOptions) -> Labelled:
     try:
         table = read_table(data, suffix, options, Role.PAYOFF)

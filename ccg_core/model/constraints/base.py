@@ -124,6 +124,10 @@ class Constraint(Immutable, Kind):
         """What results call its rows; None if it is reported as one whole."""
         return None
 
+    def _bound_labels(self, actions: Labels) -> Labels | None:
+        """The labels that a vector of bounds for its rows would have."""
+        return self._row_names(actions)
+
     def _require_droppable(self, kept: Indices, actions: Labels) -> None:
         """That `_reordered` can state what it demands of a mix of only these actions."""
 

@@ -125,6 +125,9 @@ class ActionBounds(Constraint):
     def _row_names(self, actions: Labels) -> Labels:
         return tuple(f"{key} bound on {action}" for key in self._given for action in actions)
 
+    def _bound_labels(self, actions: Labels) -> Labels:
+        return actions if len(self._given) == 1 else self._row_names(actions)
+
     def _reordered(self, order: Indices, labels: Labels | None) -> Self:
         moved = {key: frozen(limit[order]) for key, limit in self._given.items() if isinstance(limit, np.ndarray)}
         return self._copy(**moved, _labels=labels if moved else None, _unlabelled=(), _size=self._size and len(order))

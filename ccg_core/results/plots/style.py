@@ -5,7 +5,7 @@ from __future__ import annotations
 from typing import Any
 
 from ccg_core.extras import require
-from ccg_core.results.tabular import shortened
+from ccg_core.results.display.text import shortened
 
 # Okabe and Ito's colours, which stay apart under colour blindness; markers keep them apart in grey.
 COLOURS = ("#0072B2", "#D55E00", "#009E73", "#CC79A7", "#E69F00", "#56B4E9", "#000000")

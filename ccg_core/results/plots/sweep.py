@@ -10,15 +10,14 @@ import numpy as np
 from ccg_core.extras import require
 from ccg_core.model.players import PLAYERS, Pair
 from ccg_core.reading.labels import Labels
+from ccg_core.results.display.strategies import PlayerNames
 from ccg_core.results.outcome import SweepPoint
 from ccg_core.results.plots.style import COLOURS, MARKERS, legend, new_figure, plain, tidy
 
 _MOST_MARKERS = 15
 
 
-def draw_sweep(
-    swept: Sequence[SweepPoint], parameter: str, subject: str, titles: Pair[str], actions: Pair[Labels]
-) -> Any:
+def draw_sweep(swept: Sequence[SweepPoint], parameter: str, subject: str, players: Pair[PlayerNames]) -> Any:
     """The value across the top, then a column of strategies for each law."""
     laws: dict[str | None, list[SweepPoint]] = {}
     for point in sorted(swept, key=lambda point: point.level):
@@ -55,9 +54,9 @@ def draw_sweep(
 
     for line, player in enumerate(PLAYERS, 1):
         panels = [figure.add_subplot(grid[line, k], sharex=top) for k in range(len(laws))]
-        _draw_strategies(panels, laws, player, actions[player])
+        _draw_strategies(panels, laws, player, players[player].actions or ())
         for axes in panels[:1]:
-            axes.set_ylabel(plain(titles[player], 24))
+            axes.set_ylabel(plain(players[player].name or f"{player.capitalize()} strategy", 24))
     for axes in figure.axes:
         tidy(axes)
     for axes in figure.axes[1 + len(laws) :]:
