@@ -7,6 +7,7 @@ from collections.abc import Iterator, Sequence
 import numpy as np
 
 from ccg_core.results.constraint_report import ConstraintReport
+from ccg_core.results.display.figures import chance_texts
 from ccg_core.results.display.readable import ALL_UP_TO, HOW_TO_SEE_ALL, MOST_SHOWN, Part
 from ccg_core.results.display.table import Table
 from ccg_core.results.display.text import counted
@@ -29,29 +30,28 @@ def constraint_parts(reports: Sequence[ConstraintReport], show_all: bool) -> Ite
 def _lines(report: ConstraintReport, show_all: bool) -> Iterator[list[object]]:
     """The constraint, and below it its members, or the dearest of its rows that bind."""
     rows = report.rows
-    achieved = None if report.confidence is None or report.probability is None else f"{report.probability:.6f}"
+    chances = chance_texts(report.confidence, None if report.confidence is None else report.probability)
     negligible = np.broadcast_to(report._negligible_slacks, len(rows.names) if rows else 1)
     least = negligible[rows.slacks.argmin() if rows else 0]
     whole = _figures(report.slack, report.shadow_price, least, binds=report.binding)
     if rows is None:
-        yield [report.name, report.confidence, achieved, *whole]
+        yield [report.name, *chances, *whole]
         return
 
     def own(i: int) -> list[object]:
         return _figures(rows.slacks[i], rows.shadow_prices[i], negligible[i], binds=bool(rows.binding[i]))
 
     if rows.probabilities is not None and rows.risk_shares is not None:
-        yield [report.name, report.confidence, achieved, None, report.binding, None]  # its members' units differ
+        yield [report.name, *chances, None, report.binding, None]  # its members' units differ
         for i, name in enumerate(rows.names):
             required = rows._confidences[i] if rows._confidences else None
             yield [
                 f"  {name} ({rows.risk_shares[i]:.1%} of the risk)",
-                required,
-                f"{rows.probabilities[i]:.6f}",
+                *chance_texts(required, rows.probabilities[i]),
                 *own(i),
             ]
         return
-    yield [report.name, report.confidence, achieved, *whole]
+    yield [report.name, *chances, *whole]
     binding = np.flatnonzero(rows.binding)
     dearest = sorted(binding[np.argsort(-np.abs(rows.shadow_prices[binding]))[:MOST_SHOWN]].tolist())
     for i in range(len(rows.names)) if show_all else dearest:

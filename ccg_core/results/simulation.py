@@ -8,7 +8,7 @@ from typing import Any
 
 from ccg_core.certificate.record import caveats_text
 from ccg_core.model.constraints.drawing import INTERVAL_LEVEL
-from ccg_core.results.display.figures import caveat_lines
+from ccg_core.results.display.figures import caveat_lines, chance_texts
 from ccg_core.results.display.readable import ALL_UP_TO, HOW_TO_SEE_ALL, MOST_SHOWN, Part
 from ccg_core.results.display.table import Table
 from ccg_core.results.tabular import Tabular, with_caveats
@@ -120,7 +120,7 @@ class Simulation(Tabular):
 
 
 def _row(row: Frequency) -> list[object]:
-    place = [row.player, row.name, row.distribution, row.confidence]
+    place = [row.player, row.name, row.distribution, chance_texts(row.confidence, None)[0]]
     if row.frequency is None:
         return [*place, None, None, "not drawn"]
     return [*place, f"{row.frequency:.5f}", f"[{row.low:.5f}, {row.high:.5f}]", "kept" if row.kept else "BROKEN"]

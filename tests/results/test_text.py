@@ -109,8 +109,14 @@ def test_the_picture_survives_long_labels_and_many_actions():
     figure.savefig(io.BytesIO())
     mix, chances, _ = figure.axes
     weights = [bar.get_width() for bar in mix.patches]
-    assert (weights[:19], sum(weights)) == (sorted(found.row_strategy, reverse=True)[:19], pytest.approx(1))
+    assert weights[:19] == sorted(found.row_strategy, reverse=True)[:19]
+    assert mix.texts[-1].get_text() == f"{100 * (1 - sum(weights)):.3g}% together"
     assert (mix.get_title()[:2], len({tick.get_text() for tick in mix.get_yticklabels()})) == ("Us", 20)
     achieved, required = (line.get_xdata() for line in chances.lines)
     assert set(zip(required, achieved, strict=True)) < {(r.confidence, r.probability) for r in found.row_constraints}
     assert mix.get_position().width > 0.2
+
+
+def test_a_confidence_near_1_is_not_shown_as_1():
+    shown = lines(solve(Game(PAYOFF, [chance(confidence=0.99999999)])))
+    assert any(re.match(r"cost 0\.99999999 0\.9999999900+ 0 yes", line) for line in shown)

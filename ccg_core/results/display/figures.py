@@ -19,6 +19,13 @@ def caveat_lines(caveats: Iterable[str], place: str = "") -> list[str]:
     return [f"{place}Caveat: {caveat}" for caveat in dict.fromkeys(filter(None, caveats))]
 
 
+def chance_texts(required: float | None, achieved: float | None) -> tuple[str, str]:
+    """To the same decimals, of which there are enough to tell the required probability from 1."""
+    decimals = max(6, 2 - math.floor(math.log10(1 - (required or 0) or 1)))
+    own = "" if required is None else f"{required:.{decimals}f}".rstrip("0").rstrip(".")
+    return own, "" if achieved is None else f"{achieved:.{decimals}f}"
+
+
 def gap_text(gap: float) -> str:
     return f"{float(rounded_text(gap, 2, ROUND_CEILING)):.1e}"
 

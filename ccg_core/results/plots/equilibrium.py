@@ -12,7 +12,6 @@ from ccg_core.model.players import PLAYERS, Pair
 from ccg_core.results.constraint_report import ConstraintReport
 from ccg_core.results.display.readable import ALL_UP_TO
 from ccg_core.results.display.strategies import PlayerNames, leading_actions
-from ccg_core.results.display.text import counted
 from ccg_core.results.plots.style import COLOURS, new_figure, plain, tidy
 
 _ROW_INCHES = 0.26
@@ -46,20 +45,20 @@ def draw_equilibrium(
     return figure
 
 
-def _bars(names: PlayerNames, mix: Array) -> list[tuple[str, float, bool]]:
-    """A label, a weight, and whether it is that of one action."""
+def _bars(names: PlayerNames, mix: Array) -> list[tuple[str, float, str]]:
+    """A label, a length and a figure. The actions that are left over get no bar, which would dwarf the others."""
     labels, shown = list(names.weights(mix)), leading_actions(mix, ALL_UP_TO - 1)
     rest = np.delete(mix, shown)
-    others = [(f"{np.count_nonzero(rest):,} more, in all", float(rest.sum()), False)] * bool(rest.any())
-    return [(plain(labels[i], 28), float(mix[i]), True) for i in shown.tolist()] + others
+    others = [(f"{np.count_nonzero(rest):,} more", 0.0, f"{100 * rest.sum():.3g}% together")] * bool(rest.any())
+    return [(plain(labels[i], 28), float(mix[i]), f"{100 * mix[i]:.3g}%") for i in shown.tolist()] + others
 
 
-def _draw_mix(axes: Any, bars: list[tuple[str, float, bool]], places: int, colour: str) -> None:
-    labels, weights, single = zip(*bars, strict=True)
-    drawn = axes.barh(range(len(bars)), weights, 0.7, color=[colour if own else "0.75" for own in single])
-    axes.bar_label(drawn, [f"{100 * weight:.3g}%" for weight in weights], padding=3, fontsize="small")
+def _draw_mix(axes: Any, bars: list[tuple[str, float, str]], places: int, colour: str) -> None:
+    labels, weights, figures = zip(*bars, strict=True)
+    axes.bar_label(axes.barh(range(len(bars)), weights, 0.7, color=colour), figures, padding=3, fontsize="small")
     axes.set_yticks(range(len(bars)), labels)
     axes.set(xlim=(0, 1.18 * max(weights)), ylim=(places - 0.4, -0.6), xlabel="Weight")
+    axes.locator_params(axis="x", nbins=6)
     axes.xaxis.set_major_formatter(_percentage)
 
 
@@ -75,7 +74,7 @@ def _draw_chances(axes: Any, reports: Sequence[ConstraintReport], places: int, c
     axes.set_yticks(lines, [plain(reports[i].name, 28) for i in shown])
     reach = 1 - figures[shown].min() or 0.01
     axes.set(xlim=(1 - 1.25 * reach, 1 + 0.05 * reach), ylim=(places - 0.4, -0.6))
-    part = f" ({len(shown)} tightest of {counted(len(reports), 'constraint')})" * (len(shown) < len(reports))
+    part = f" (the {len(shown)} tightest of {len(reports):,})" * (len(shown) < len(reports))
     axes.set_xlabel(f"Probability of holding{part}")
     axes.xaxis.set_major_formatter(_percentage)
     axes.locator_params(axis="x", nbins=5)

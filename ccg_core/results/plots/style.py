@@ -32,7 +32,11 @@ def legend(axes: Any, entries: list[tuple[Any, str]], title: str | None = None) 
     if entries:
         handles, labels = zip(*entries, strict=True)
         place = {"loc": "upper left", "bbox_to_anchor": (1.01, 1), "alignment": "left"}
-        axes.legend(handles, labels, title=title, frameon=False, fontsize="small", title_fontsize="small", **place)
+        style = {"frameon": False, "fontsize": "small", "title_fontsize": "small"}
+        # The labels are set afterwards, since matplotlib 3.9 drops any that start with an underscore.
+        drawn = axes.legend(handles, ["label"] * len(labels), title=title, **style, **place)
+        for text, label in zip(drawn.get_texts(), labels, strict=True):
+            text.set_text(label)
 
 
 def plain(label: str, longest: int = _LONGEST_LABEL) -> str:
