@@ -15,7 +15,7 @@ from ccg_core.linalg.rows import RowMatrix
 from ccg_core.model.constraints import display_name, place_of
 from ccg_core.model.constraints.base import listed
 from ccg_core.model.game import Game, require_game
-from ccg_core.model.players import PLAYERS, axis_of
+from ccg_core.model.players import PLAYERS, axis_of, role_of
 from ccg_core.problems.structured import StructuredSet
 from ccg_core.reading.arrays import read_vector
 from ccg_core.reading.labels import Labels
@@ -42,7 +42,8 @@ def strategy_constraints(
     Parameters
     ----------
     game : Game
-    player : {"row", "column"}
+    player : str
+        "row", "column" or the player's name.
     mix : cvxpy.Expression
         An affine expression with an entry for each of the player's actions.
     bounds : dict, optional
@@ -75,7 +76,8 @@ def strategy_constraints(
     >>> print(f"{value:.3f} {constraints[0].dual_value:.3f}")
     2.000 0.500
     """
-    side = reduce_game(_checked(game, player, mix)).sides[player]
+    player = _checked_player(game, player, mix)
+    side = reduce_game(game).sides[player]
     moves = _moves(game, player, side, bounds)
     strategies, (matrix, constants), constraints = side.set, _affine(side.set.heads), []
     for k, rows in enumerate(side.rows_of):
@@ -131,8 +133,7 @@ def worst_case_payoff(
     >>> print(f"{model.solve():.3f}")
     0.500
     """
-    reduced = reduce_game(_checked(game, player, mix))
-    axis = axis_of(player)
+    axis, reduced = axis_of(_checked_player(game, player, mix)), reduce_game(game)
     side = reduced.sides[PLAYERS[1 - axis]]
     opponent, moves = side.set, _moves(game, PLAYERS[1 - axis], side, opponent_bounds)
     if any(move.variables() for move in moves.values()):
@@ -214,8 +215,9 @@ def _affine(rows: RowMatrix) -> tuple[Sparse, Array]:
     return sparse.vstack(parts, format="csr"), np.append(np.zeros(rows.split), rows.constants)
 
 
-def _checked(game: Game, player: str, mix: Any) -> Game:
-    shape = (require_game(game).shape[axis_of(player)],)
+def _checked_player(game: Game, player: str, mix: Any) -> str:
+    role = role_of(player, require_game(game)._names)
+    shape = (game.shape[axis_of(role)],)
     if not isinstance(mix, cp.Expression) or mix.shape != shape:
-        raise InvalidGameError(f"the {player} player's mix must be a CVXPY expression of shape {shape}")
-    return game
+        raise InvalidGameError(f"the {role} player's mix must be a CVXPY expression of shape {shape}")
+    return role

@@ -12,7 +12,8 @@ from typing import Any
 import click
 
 from ccg_core.cli import options, plotting
-from ccg_core.cli.output import Output, exit_code, note, reporting
+from ccg_core.cli.ending import exit_code, reporting
+from ccg_core.cli.output import Output, note
 from ccg_core.dispatch.settings import DEFAULT_TOLERANCE, Settings
 from ccg_core.errors import InvalidGameError, brief
 from ccg_core.results.agreement import in_agreement, unavailable_lines

@@ -9,7 +9,8 @@ import click
 
 from ccg_core.certificate.record import UNCHECKED_BOUNDS
 from ccg_core.cli import options
-from ccg_core.cli.output import Output, reporting
+from ccg_core.cli.ending import reporting
+from ccg_core.cli.output import Output
 from ccg_core.formats.cbf import export_cbf
 from ccg_core.formats.game_files import save_game
 from ccg_core.results.display.figures import caveat_lines, proof_lines

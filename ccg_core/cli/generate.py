@@ -7,8 +7,9 @@ from pathlib import Path
 import click
 
 from ccg_core.cli import options
+from ccg_core.cli.ending import reporting
 from ccg_core.cli.files import wrote
-from ccg_core.cli.output import Output, reporting
+from ccg_core.cli.output import Output
 from ccg_core.errors import InvalidGameError
 from ccg_core.formats.documents.writing import document_of, with_lists
 from ccg_core.formats.game_files import save_game

@@ -7,10 +7,12 @@ from typing import Any
 import click
 
 from ccg_core.cli.compare import compare
+from ccg_core.cli.ending import EXIT_CODES
 from ccg_core.cli.files import convert, schema, verify
 from ccg_core.cli.generate import generate
 from ccg_core.cli.inspect import inspect
-from ccg_core.cli.output import EXIT_CODES, note, verbose
+from ccg_core.cli.logging import verbose
+from ccg_core.cli.output import note
 from ccg_core.cli.plugins import plugins
 from ccg_core.cli.secure import secure
 from ccg_core.cli.simulate import simulate

@@ -9,7 +9,8 @@ import click
 from scipy import sparse
 
 from ccg_core.cli import options
-from ccg_core.cli.output import Output, reporting
+from ccg_core.cli.ending import reporting
+from ccg_core.cli.output import Output
 from ccg_core.model.constraints import display_name
 from ccg_core.model.constraints.base import listed
 from ccg_core.model.game import Game

@@ -1,35 +1,19 @@
-"""Where a command's results go, and how it ends."""
+"""Where a command's results and messages go."""
 
 from __future__ import annotations
 
 import errno
-import functools
-import io
 import json
-import logging
 import os
 import sys
-import time
-import warnings
-from collections.abc import Callable, Iterable, Iterator, Mapping, Sequence
-from contextlib import ExitStack, contextmanager, redirect_stdout, suppress
+from collections.abc import Iterable, Iterator, Mapping, Sequence
+from contextlib import suppress
 from typing import Any, TextIO, TypeVar
 
-import click
-
-from ccg_core.dispatch import logs
-from ccg_core.errors import GameError, InfeasibleGameError, InvalidGameError, NotCertifiedError
-from ccg_core.formats.disk import protecting_inputs
-from ccg_core.quiet import diverted
 from ccg_core.results.display.readable import Part, Readable, lines_of, terminal_width
 from ccg_core.results.display.table import Table
 from ccg_core.results.display.text import printable
-from ccg_core.results.outcome import Outcome
 from ccg_core.results.tabular import csv_lines
-from ccg_core.startup import INTERRUPTED
-
-EXIT_CODES = {"solved": 0, "not-certified": 1, "invalid": 2, "infeasible": 3}
-_PROGRESS_SECONDS = 3
 
 _T = TypeVar("_T")
 
@@ -103,123 +87,3 @@ def note(text: str) -> None:
     """A message on standard error."""
     with suppress(OSError):
         print("\n".join(map(printable, text.split("\n"))), file=sys.stderr)
-
-
-class _Notes(logging.Handler):
-    def emit(self, record: logging.LogRecord) -> None:
-        note(f"[{record.relativeCreated / 1e3:.2f} s] {record.getMessage()}")
-
-
-class _Progress(_Notes):
-    """Only now and then, so that a quick run shows none."""
-
-    def __init__(self) -> None:
-        super().__init__()
-        self._due = time.time() + _PROGRESS_SECONDS
-
-    def emit(self, record: logging.LogRecord) -> None:
-        if record.created >= self._due:
-            self._due = record.created + _PROGRESS_SECONDS
-            super().emit(record)
-
-
-class _Notices(logging.Handler):
-    def emit(self, record: logging.LogRecord) -> None:
-        note(record.getMessage())
-
-
-@contextmanager
-def _showing(logger: logging.Logger, handler: logging.Handler) -> Iterator[None]:
-    level = logger.level
-    logger.addHandler(handler)
-    logger.setLevel(logging.INFO)
-    try:
-        yield
-    finally:
-        logger.removeHandler(handler)
-        logger.setLevel(level)
-
-
-def _log_to_standard_error(context: click.Context, _option: click.Parameter, wanted: bool) -> None:
-    log = logging.getLogger("ccg_core")
-    if wanted and not any(isinstance(handler, _Notes) for handler in log.handlers):
-        context.call_on_close(functools.partial(log.setLevel, log.level))
-        context.call_on_close(functools.partial(log.removeHandler, handler := _Notes()))
-        log.addHandler(handler)
-        log.setLevel(logging.DEBUG)
-
-
-verbose = click.option(
-    "-v",
-    "--verbose",
-    is_flag=True,
-    expose_value=False,
-    callback=_log_to_standard_error,
-    help="Log the choice of backend and each retry.",
-)
-
-
-def exit_code(statuses: Iterable[str]) -> int:
-    """For several games: the worst thing that happened. An infeasible game among solved ones is just a result."""
-    seen = set(statuses)
-    return EXIT_CODES[
-        next((status for status in ("invalid", "not-certified", "solved") if status in seen), "infeasible")
-    ]
-
-
-def reporting(command: Callable[..., int]) -> Callable[..., None]:
-    """Give the command an Output, turn errors into messages, and exit with the code that it returns."""
-
-    @functools.wraps(command)
-    def wrapper(**arguments: Any) -> None:
-        with (
-            _exclusive_stdout() as stream,
-            warnings.catch_warnings(),
-            protecting_inputs(),
-            _showing(logs.progress, _Progress()),
-            _showing(logs.notices, _Notices()),
-        ):
-            warnings.showwarning = lambda message, *_, **__: note(f"Warning: {message}")
-            out = Output(stream)
-            try:
-                code = command(out, **arguments)
-            except KeyboardInterrupt:
-                out.interrupted = True
-            except BrokenPipeError:
-                code = 1
-            except OSError as error:  # such as a full disk
-                note(f"Error: {error}")
-                code = EXIT_CODES["invalid"]
-            except MemoryError:
-                code = _report(out, InvalidGameError("the game does not fit in memory"), arguments)
-            except GameError as error:
-                code = _report(out, error, arguments)
-        if out.interrupted:
-            note("Interrupted.")
-        sys.exit(INTERRUPTED if out.interrupted else code)
-
-    return wrapper
-
-
-def _report(out: Output, error: GameError, arguments: Mapping[str, Any]) -> int:
-    unsolved = isinstance(error, InfeasibleGameError | NotCertifiedError)
-    outcome = Outcome(error=error if unsolved else InvalidGameError(str(error)))
-    with suppress(OSError):
-        if arguments.get("as_json"):
-            out.json(outcome.to_dict())
-    note(str(error) if unsolved else f"Error: {error}")
-    return EXIT_CODES[outcome.status]
-
-
-@contextmanager
-def _exclusive_stdout() -> Iterator[TextIO]:
-    """Yield standard output, and send whatever else is printed, by Python or by C, to standard error."""
-    with ExitStack() as stack:
-        stream = sys.stdout
-        with suppress(io.UnsupportedOperation):  # a test's stand-in has no descriptor
-            if stream.fileno() == 1:
-                stack.enter_context(suppress(OSError))  # closing it would repeat a failed write
-                stream = stack.enter_context(os.fdopen(os.dup(1), "w", encoding=stream.encoding))
-                stack.enter_context(diverted(1, 2))
-        stack.enter_context(redirect_stdout(sys.stderr))
-        yield stream

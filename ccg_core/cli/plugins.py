@@ -8,7 +8,8 @@ from typing import Any
 import click
 
 from ccg_core.cli import options
-from ccg_core.cli.output import Output, reporting
+from ccg_core.cli.ending import reporting
+from ccg_core.cli.output import Output
 from ccg_core.dispatch.selection import version_of, why_unavailable
 from ccg_core.interfaces.backend import Backend, SaddleBackend
 from ccg_core.interfaces.distribution import Distribution

@@ -8,14 +8,15 @@ from typing import Any
 import click
 
 from ccg_core.cli import options
-from ccg_core.cli.output import Output, reporting
+from ccg_core.cli.ending import reporting
+from ccg_core.cli.output import Output
 from ccg_core.dispatch.settings import DEFAULT_TOLERANCE, Settings
 from ccg_core.errors import InvalidGameError, located
 from ccg_core.formats.disk import read_bytes
 from ccg_core.formats.documents.matrices import parsed_table
 from ccg_core.formats.tables.table_file import TABLE_SUFFIXES
 from ccg_core.model.constraints.base import Form
-from ccg_core.model.players import PLAYERS
+from ccg_core.model.players import role_of
 from ccg_core.model.random_payoffs import read_random_payoffs
 from ccg_core.reading.cells import number_in
 from ccg_core.reading.options import TableOptions
@@ -27,7 +28,9 @@ _MATRICES = "A table over the player's actions. Give one for each of the opponen
 @click.command()
 @click.argument("game")
 @reporting
-@click.option("--player", type=click.Choice(PLAYERS), default="row", show_default=True, help="Whose level to find.")
+@click.option(
+    "--player", default="row", show_default=True, metavar="NAME", help="Whose level: row, column or their name."
+)
 @click.option("--confidence", type=float, required=True, help="The probability with which the level is reached.")
 @click.option("--deviations", metavar="FILE", help="The payoffs' standard errors: a table like theirs, or one number.")
 @click.option("--covariances", multiple=True, metavar="FILE", help=_MATRICES)
@@ -58,6 +61,7 @@ def secure(
 ) -> int:
     """Find the payoff that a player reaches with a given probability, if the payoffs are random."""
     loaded, how = load(game, beside_tables=True), load.spelling
+    player = role_of(player, loaded._names)
     given = {
         "deviations": None if deviations is None else _deviations(deviations, how),
         "covariances": [_table(path, how, "covariances", Form.SYMMETRIC) for path in covariances] or None,

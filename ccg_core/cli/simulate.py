@@ -5,7 +5,8 @@ from __future__ import annotations
 import click
 
 from ccg_core.cli import options
-from ccg_core.cli.output import Output, reporting
+from ccg_core.cli.ending import reporting
+from ccg_core.cli.output import Output
 from ccg_core.dispatch.settings import Settings
 from ccg_core.dispatch.solving import solve_game
 from ccg_core.results.display.figures import to_tolerance

@@ -12,7 +12,8 @@ from typing import Any
 import click
 
 from ccg_core.cli import options, plotting
-from ccg_core.cli.output import Output, exit_code, note, reporting
+from ccg_core.cli.ending import exit_code, reporting
+from ccg_core.cli.output import Output, note
 from ccg_core.dispatch.settings import Settings
 from ccg_core.errors import InvalidGameError, NotCertifiedError, located
 from ccg_core.formats.disk import require_not_an_input

@@ -8,10 +8,10 @@ from decimal import Decimal
 import click
 
 from ccg_core.cli import options, plotting
-from ccg_core.cli.output import Output, exit_code, reporting
+from ccg_core.cli.ending import exit_code, reporting
+from ccg_core.cli.output import Output
 from ccg_core.dispatch.settings import Settings
 from ccg_core.errors import InvalidGameError, brief
-from ccg_core.model.players import PLAYERS
 from ccg_core.studies.sweeping import SweepPlan
 
 _MAX_POINTS = 100_000
@@ -22,7 +22,7 @@ _MAX_POINTS = 100_000
 @reporting
 @click.option("--confidence", metavar="LEVELS", help="Such as 0.6,0.7,0.8, or START:STOP:STEP with STOP included.")
 @click.option("--bound", metavar="LEVELS", help="Sweep a constraint's bound instead.")
-@click.option("--player", type=click.Choice(PLAYERS), help="Change only this player's constraints.")
+@click.option("--player", metavar="NAME", help="Change only this player's constraints: row, column or their name.")
 @click.option("--constraint", metavar="NAME", help="Change only this constraint.")
 @click.option(
     "--distribution",

@@ -7,7 +7,8 @@ from statistics import fmean
 import click
 
 from ccg_core.cli import options
-from ccg_core.cli.output import Output, exit_code, note, reporting
+from ccg_core.cli.ending import exit_code, reporting
+from ccg_core.cli.output import Output, note
 from ccg_core.dispatch.settings import Settings
 from ccg_core.results.display.figures import gap_text
 from ccg_core.results.ranking import Row, grouped

@@ -39,6 +39,15 @@ def axis_of(player: str) -> int:
     return int(player == "column")
 
 
+def role_of(player: object, names: Pair[str | None]) -> Player:
+    """The player that "row", "column" or one of their own names stands for."""
+    roles: dict[str, Player] = {name: role for role in PLAYERS if (name := names[role]) and names.row != names.column}
+    roles |= {role: role for role in PLAYERS}
+    if not isinstance(player, str) or player not in roles:
+        raise InvalidGameError(unknown("player", player, roles))
+    return roles[player]
+
+
 def opponent(player: str) -> Player:
     return PLAYERS[1 - axis_of(player)]
 

@@ -22,7 +22,10 @@ def as_number(value: object, key: str) -> float:
     """One finite float."""
     value = unwrapped(value)
     if fault := _fault(value):
-        raise InvalidGameError(f"{key} {fault}")
+        advice = "; write a share as a fraction, such as 0.95 for 95%" * (
+            isinstance(value, str) and value.endswith("%")
+        )
+        raise InvalidGameError(f"{key} {fault}{advice}")
     return float(value)
 
 

@@ -88,5 +88,5 @@ class Conflict:
                 return f"{text} One exists at the common confidence {level}, and perhaps at a higher one."
             return f"{text} The highest common confidence at which one exists is about {level}."
         if self.never_feasible:
-            return f"{text} There is no confidence that all of the player's laws allow at which one exists."
+            return f"{text} Only a looser bound can help, since no confidence that the laws allow is low enough."
         return f"{text} No lower confidence was found at which one exists."

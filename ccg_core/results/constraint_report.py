@@ -109,6 +109,7 @@ class ConstraintReport:
     rows: RowReports | None = field(default=None, repr=False)
     cuts: Cuts | None = field(default=None, repr=False)
     _negligible_slacks: Array | float = field(default=0.0, repr=False)  # for each row: within the tolerance
+    _limits_tail_mean: bool = field(default=False, repr=False)
 
     def record(self) -> dict[str, Any]:
         """One flat row of a table."""
@@ -146,7 +147,7 @@ def report_constraints(
             slack, binds, price = float(rows.slacks.min()), bool(rows.binding.any()), float(rows.shadow_prices.sum())
         shift = shifts[own[np.abs(prices[own]).argmax()]] if own[0] < len(shifts) else no_shift
         name, cuts = display_name(constraint, k), evidence.dual.multipliers.cuts.get(own[0])
-        details = shift, rows, cuts, proof.tolerance * terms[own]
+        details = shift, rows, cuts, proof.tolerance * terms[own], constraint._limits_tail_mean
         reports.append(ConstraintReport(name, slack, binds, chance, constraint._confidence, price, *details))
     return tuple(reports)
 

@@ -22,6 +22,8 @@ def constraint_parts(reports: Sequence[ConstraintReport], show_all: bool) -> Ite
         shown = sorted(binding, key=lambda report: -abs(report.shadow_price))[:MOST_SHOWN]
     if shown:
         yield Table(_HEADINGS, (line for report in shown for line in _lines(report, show_all)))
+    if any(report._limits_tail_mean for report in shown):
+        yield "A CVaR constraint limits the mean of the worst outcomes, so it can bind with probability to spare."
     if len(shown) < len(reports):
         yield f"Binding: {len(binding):,} of {counted(len(reports), 'constraint')}."
         yield HOW_TO_SEE_ALL

@@ -8,10 +8,9 @@ from typing import Any
 
 from ccg_core.certificate.bounds import Measured
 from ccg_core.certificate.record import Certificate, caveats_text, interval_text
-from ccg_core.errors import InvalidGameError, unknown
 from ccg_core.linalg.arrays import Array, frozen
 from ccg_core.model.game import Game
-from ccg_core.model.players import PLAYERS, Pair
+from ccg_core.model.players import PLAYERS, Pair, role_of
 from ccg_core.reading.labels import Labels
 from ccg_core.reductions.to_saddle import ReducedGame
 from ccg_core.results.constraint_report import ConstraintReport, report_constraints
@@ -77,13 +76,8 @@ class Equilibrium(Tabular):
         player : str
             "row", "column", or the player's name.
         """
-        roles = {
-            names.name: names.player for names in self._players if names.name and self.row_name != self.column_name
-        }
-        roles |= {role: role for role in PLAYERS}
-        if not isinstance(player, str) or player not in roles:
-            raise InvalidGameError(unknown("player", player, roles))
-        return self._players[roles[player]].weights(self._strategies[roles[player]])
+        role = role_of(player, Pair(self.row_name, self.column_name))
+        return self._players[role].weights(self._strategies[role])
 
     def plot(self) -> Any:
         """Return a matplotlib Figure of both mixes, and of each constraint's achieved and required probability."""

@@ -137,8 +137,9 @@ class Evaluation(Tabular):
         yield f"Feasible        {'yes' if self.feasible else 'no'}"
         few = show_all or len(self.constraints) <= ALL_UP_TO
         shown = self.constraints if few else [check for check in self.constraints if not check.holds][:MOST_SHOWN]
-        lines = ([check.player, check.name, f"{check.slack:.5g}", check.probability, check.holds] for check in shown)
-        yield from ("", Table(["Player", "Constraint", ">Slack", ">Probability", "Holds"], lines)) if shown else ()
+        names = {own._player.player: own._player.name for own in (self.row_response, self.column_response)}
+        lines = ([c.name, names[c.player] or c.player, f"{c.slack:.5g}", c.probability, c.holds] for c in shown)
+        yield from ("", Table(["Constraint", "Player", ">Slack", ">Probability", "Holds"], lines)) if shown else ()
         if not few:
             broken = sum(not check.holds for check in self.constraints)
             yield from (f"Broken: {broken:,} of {len(self.constraints):,} constraints.", HOW_TO_SEE_ALL)

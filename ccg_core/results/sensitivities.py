@@ -119,9 +119,9 @@ class Sensitivities(Tabular):
             for entry, report in zip(entries, found._reports[player], strict=True):
                 # A loose constraint's derivatives are zero but for the solver's last digits.
                 rates = (rate and f"{rate if report.binding else 0:.4g}" for rate in (entry.bound, entry.confidence))
-                lines.append([found._players[player].title, entry.name, report.binding, *rates])
+                lines.append([entry.name, found._players[player].name or player, report.binding, *rates])
         shown = lines if show_all or len(lines) <= ALL_UP_TO else [line for line in lines if line[2]][:MOST_SHOWN]
-        yield from ("", Table(["Player", "Constraint", "Binds", ">Bound", ">Confidence"], shown)) if shown else ()
+        yield from ("", Table(["Constraint", "Player", "Binds", ">Bound", ">Confidence"], shown)) if shown else ()
         if len(shown) < len(lines):
             yield f"Binding: {sum(bool(line[2]) for line in lines):,} of {len(lines):,} constraints."
             yield HOW_TO_SEE_ALL

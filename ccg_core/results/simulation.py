@@ -3,11 +3,12 @@
 from __future__ import annotations
 
 from collections.abc import Iterator
-from dataclasses import asdict, dataclass
+from dataclasses import asdict, dataclass, field
 from typing import Any
 
 from ccg_core.certificate.record import caveats_text
 from ccg_core.model.constraints.drawing import INTERVAL_LEVEL
+from ccg_core.model.players import Pair
 from ccg_core.results.display.figures import caveat_lines, chance_texts
 from ccg_core.results.display.readable import ALL_UP_TO, HOW_TO_SEE_ALL, MOST_SHOWN, Part
 from ccg_core.results.display.table import Table
@@ -81,6 +82,7 @@ class Simulation(Tabular):
     draws: int
     seed: int
     caveats: tuple[str, ...] = ()
+    _names: Pair[str | None] = field(default=Pair(None, None), compare=False)
 
     def records(self) -> list[dict[str, Any]]:
         """A row for each chance constraint."""
@@ -98,8 +100,8 @@ class Simulation(Tabular):
         broken = [row for row in self.constraints if row.kept is False]
         yield f"Broken promises: {len(broken):,} of {len(self.constraints):,}, in {self.draws:,} draws for each"
         shown = self.constraints if show_all or len(self.constraints) <= ALL_UP_TO else self._nearest_to_breaking()
-        headings = ["Player", "Constraint", "Drawn from", ">Promised", ">Achieved", f">{INTERVAL_LEVEL:.1%} interval"]
-        yield from ("", Table([*headings, "Promise"], map(_row, shown)))
+        headings = ["Constraint", "Player", "Drawn from", ">Promised", ">Achieved", f">{INTERVAL_LEVEL:.1%} interval"]
+        yield from ("", Table([*headings, "Promise"], (_row(row, self._names[row.player]) for row in shown)))
         yield from ["These are the nearest to being broken.", HOW_TO_SEE_ALL] * (len(shown) < len(self.constraints))
         for row in shown:
             if row.tail_mean is not None:
@@ -119,8 +121,8 @@ class Simulation(Tabular):
         return f"<Simulation of {self.draws:,} draws: {outcome}>"
 
 
-def _row(row: Frequency) -> list[object]:
-    place = [row.player, row.name, row.distribution, chance_texts(row.confidence, None)[0]]
+def _row(row: Frequency, player_name: str | None) -> list[object]:
+    place = [row.name, player_name or row.player, row.distribution, chance_texts(row.confidence, None)[0]]
     if row.frequency is None:
         return [*place, None, None, "not drawn"]
     return [*place, f"{row.frequency:.5f}", f"[{row.low:.5f}, {row.high:.5f}]", "kept" if row.kept else "BROKEN"]

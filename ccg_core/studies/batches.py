@@ -18,7 +18,7 @@ from ccg_core.interfaces.backend import Backend
 from ccg_core.interfaces.registry import Registry, activated_registry
 from ccg_core.model.game import Game, require_game
 from ccg_core.results.outcome import Outcome
-from ccg_core.studies.executors import in_order
+from ccg_core.studies.streaming import in_order
 
 DEFAULT_WINDOW = 16
 

@@ -1,12 +1,11 @@
-"""The executors that the package offers, and a stream of results from any executor."""
+"""The executors that the package offers: local processes and a Dask cluster."""
 
 from __future__ import annotations
 
 import threading
-from collections import deque
-from collections.abc import Callable, Generator, Iterable, Iterator
+from collections.abc import Callable, Iterator
 from concurrent.futures import Executor, Future, ThreadPoolExecutor
-from contextlib import contextmanager, suppress
+from contextlib import contextmanager
 from functools import partial
 from typing import Any, TypeVar
 
@@ -17,53 +16,10 @@ from ccg_core.extras import require
 
 _T = TypeVar("_T")
 _CONNECT_SECONDS = 10
-_POLL_SECONDS = 0.2
+_POLL_SECONDS = 1
 _ONE_THREAD = dict.fromkeys(
     ("OMP_NUM_THREADS", "OPENBLAS_NUM_THREADS", "MKL_NUM_THREADS", "VECLIB_MAXIMUM_THREADS"), "1"
 )
-
-
-def in_order(tasks: Iterable[Callable[..., _T]], executor: Executor | None, window: int) -> Generator[_T, None, None]:
-    """Each task's result, with at most `window` of them under way.
-
-    A task that fails on the executor is run here with `isolate=True`, in case it was this task that killed a worker.
-    """
-    if executor is None:
-        yield from (task() for task in tasks)
-        return
-    pending: deque[tuple[Callable[..., _T], Future[_T] | None]] = deque()
-
-    def finish() -> _T:
-        task, future = pending[0]
-        with suppress(Exception):
-            if future:
-                return _awaited(future)
-        return task(isolate=True)
-
-    try:
-        for task in tasks:
-            try:
-                pending.append((task, executor.submit(task)))
-            except Exception:  # a pool that has lost a worker may take no more work
-                pending.append((task, None))
-            if len(pending) >= window:
-                yield finish()
-                pending.popleft()
-        while pending:
-            yield finish()
-            pending.popleft()
-    finally:
-        for _, future in pending:
-            if future:
-                future.cancel()
-
-
-def _awaited(future: Future[_T]) -> _T:
-    """On Windows, Ctrl-C does not break a wait that has no timeout."""
-    while not future.done():
-        with suppress(TimeoutError):
-            future.exception(_POLL_SECONDS)
-    return future.result()
 
 
 class LocalProcesses(ThreadPoolExecutor):
@@ -130,4 +86,4 @@ def _watch_workers(client: Any, address: str, finished: threading.Event) -> None
             return
         if waiting and not was_waiting:
             notices.info("Waiting for workers: the scheduler at %s has none. Ctrl-C stops the wait.", address)
-        finished.wait(5 * _POLL_SECONDS)
+        finished.wait(_POLL_SECONDS)

@@ -83,7 +83,9 @@ def _equilibrium(data: Mapping[str, Any]) -> Equilibrium:
 
 
 def _report(stated: Any) -> ConstraintReport:
-    chances = {key: result_field(stated, key) and _number(stated, key) for key in ("probability", "confidence")}
+    chances: dict[str, Any] = {
+        key: result_field(stated, key) and _number(stated, key) for key in ("probability", "confidence")
+    }
     rows, cuts = stated.get("rows"), stated.get("cuts")
     return ConstraintReport(
         name=str(result_field(stated, "name")),

@@ -32,7 +32,8 @@ from ccg_core.model.game import Game, require_game
 from ccg_core.reductions.to_saddle import reduce_game
 from ccg_core.results.comparison import Comparison
 from ccg_core.results.ranking import Ranking, Row
-from ccg_core.studies.executors import LocalProcesses, in_order
+from ccg_core.studies.executors import LocalProcesses
+from ccg_core.studies.streaming import in_order
 
 Games: TypeAlias = Game | PathLike | Iterable[Game | PathLike] | Mapping[str, Game | PathLike]
 

@@ -15,7 +15,7 @@ from ccg_core.linalg.arrays import EPSILON, Array
 from ccg_core.linalg.rounding import bounded_product, gamma, sum_rounded_down, sum_rounded_up
 from ccg_core.model.constraints import display_name
 from ccg_core.model.game import Game, require_game
-from ccg_core.model.players import PLAYERS, axis_of, opponent
+from ccg_core.model.players import PLAYERS, axis_of, opponent, role_of
 from ccg_core.reading.arrays import read_mix
 from ccg_core.reductions.payoff_scale import PayoffLevels
 from ccg_core.reductions.to_saddle import reduce_constraints, reduce_game
@@ -32,8 +32,8 @@ def best_response(
     Parameters
     ----------
     game : Game
-    player : {"row", "column"}
-        The player who responds.
+    player : str
+        The player who responds: "row", "column" or their name.
     against : array_like or dict
         The other player's mix, which need not be feasible. One with labels is matched by name.
     backend, tolerance
@@ -56,8 +56,8 @@ def best_response(
     >>> round(best_response(game, "row", against=[1, 0]).value, 4)
     3.25
     """
-    axis = axis_of(player)
-    mix = mix_of(require_game(game), opponent(player), against)
+    axis = axis_of(player := role_of(player, require_game(game)._names))
+    mix = mix_of(game, opponent(player), against)
     # A large common offset would cost the gains their digits. A sparse payoff has none.
     centre = PayoffLevels(game._payoff).median if isinstance(game._payoff, np.ndarray) else 0.0
     centred = game._payoff - centre if centre else game._payoff

@@ -22,7 +22,7 @@ from ccg_core.interfaces.backend import Backend
 from ccg_core.linalg.arrays import Array, frozen
 from ccg_core.linalg.rounding import gamma, sum_rounded_down, sum_rounded_up
 from ccg_core.model.game import Game, require_game
-from ccg_core.model.players import axis_of, sign_of
+from ccg_core.model.players import axis_of, role_of, sign_of
 from ccg_core.model.random_payoffs import RandomPayoffs, read_random_payoffs
 from ccg_core.model.safety import Law
 from ccg_core.problems.structured import StructuredCandidate, StructuredProblem
@@ -58,7 +58,8 @@ def security_level(
     Parameters
     ----------
     game : Game
-    player : {"row", "column"}
+    player : str
+        "row", "column" or the player's name.
     confidence : float
     deviations : float or array_like, optional
         The standard deviations of uncorrelated payoffs, as one number or a table shaped like the payoff.
@@ -87,9 +88,9 @@ def security_level(
     >>> round(security_level(Game([[10]]), "row", confidence=0.95, deviations=1).level, 3)
     8.355
     """
-    axis_of(player)
+    player = role_of(player, require_game(game)._names)
     spreads = {"deviations": deviations, "covariances": covariances, "scales": scales}
-    random = read_random_payoffs(require_game(game), player, confidence, distribution, spreads)
+    random = read_random_payoffs(game, player, confidence, distribution, spreads)
     return secure(game, player, random, backend, Settings(tolerance, max_iterations, time_limit))
 
 

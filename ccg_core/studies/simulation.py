@@ -76,9 +76,8 @@ def simulate(
                     drawn = promise._draw(distribution, mix, draws, rng)
                 if drawn and promise._confidence is not None:
                     rows.append(_frequency((player, title, drawn.source, promise._confidence), drawn, draws))
-    return Simulation(
-        tuple(rows), draws, seed, strategies.certificate.caveats if isinstance(strategies, Equilibrium) else ()
-    )
+    caveats = strategies.certificate.caveats if isinstance(strategies, Equilibrium) else ()
+    return Simulation(tuple(rows), draws, seed, caveats, game._names)
 
 
 def _labelled_mixes(found: Equilibrium) -> Sequence[ArrayLike]:

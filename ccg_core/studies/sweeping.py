@@ -16,7 +16,7 @@ from ccg_core.interfaces.registry import current_registry
 from ccg_core.interfaces.specs import distribution_label
 from ccg_core.model.constraints import display_name
 from ccg_core.model.game import Game, require_game
-from ccg_core.model.players import PLAYERS
+from ccg_core.model.players import PLAYERS, role_of
 from ccg_core.model.safety import Law
 from ccg_core.reading.values import as_array
 from ccg_core.results.outcome import SweepPoint
@@ -51,8 +51,8 @@ def sweep(
         The confidences to try. Constraints that have no confidence stay as they are.
     bound : iterable of float, optional
         The bounds to try. If the game has several constraints, `player` or `constraint` must say which to change.
-    player : {"row", "column"}, optional
-        The player whose constraints change.
+    player : str, optional
+        The player whose constraints change: "row", "column" or their name.
     constraint : str, optional
         The name of the constraint that changes. One without a name is called by its position, as in "constraint 1".
         If both players have a constraint of this name, give `player` too.
@@ -106,6 +106,7 @@ class SweepPlan:
         parameter, values = ("confidence", confidence) if bound is None else ("bound", bound)
         listed = list(values) if isinstance(values, Iterable) and not isinstance(values, str) else [values]
         levels = as_array(listed, parameter, 1).tolist()
+        player = None if player is None else role_of(player, require_game(game)._names)
         targets = _targets(require_game(game), parameter, player, constraint)
         chance = [(p, i) for p, i in targets if game.constraints(p)[i]._confidence]
 

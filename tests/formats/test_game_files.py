@@ -187,3 +187,16 @@ def test_matlab_data_in_the_papers_notation(tmp_path, paper):
     savemat(tmp_path / "a.mat", workspace)
     python(ROOT / "examples/from_matlab.py", tmp_path / "a.mat", tmp_path / "a.json", check=True)
     assert solve(load_game(tmp_path / "a.json")).value == pytest.approx(1.2134397)
+
+
+@pytest.mark.parametrize(
+    ("entry", "advice"),
+    [
+        ("{action: up, sense: '<=', bound: 0.4}", "give `coefficients` for a plain limit"),
+        ("{mean: [1, 0], deviations: [1, 1], sense: '<=', bound: 4, confidence: 95%}", "0.95 for 95%"),
+    ],
+)
+def test_a_newcomers_guess_leads_to_the_right_key(tmp_path, entry, advice):
+    (path := tmp_path / "game.yaml").write_text(f"payoff: [[1], [2]]\nrow: {{constraints: [{entry}]}}")
+    with pytest.raises(InvalidGameError, match=advice):
+        load_game(path)

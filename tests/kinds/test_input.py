@@ -5,6 +5,7 @@ import json
 import numpy as np
 import pandas as pd
 import pytest
+from scipy import stats
 
 from ccg_core import (
     ChanceConstraint,
@@ -18,7 +19,7 @@ from ccg_core import (
     sweep,
 )
 
-from support import PAYOFF
+from support import PAYOFF, chance
 
 LIMIT = {"sense": "<=", "bound": 10, "confidence": 0.9}
 MOMENTS = {"mean": [12, 6], "covariance": [4, 1]}
@@ -162,3 +163,9 @@ def test_doubtful_probabilities_draw_a_warning():
         CVaRConstraint(scenarios=SCENARIOS, probabilities={"p": 0.6, "q": 0.1, "r": 0.3}, **LIMIT)
     with pytest.warns(GameWarning, match="add up to 0.99, and were divided"):
         CVaRConstraint(scenarios=SCENARIOS, probabilities=[0.33] * 3, **LIMIT)
+
+
+@pytest.mark.parametrize("bound", [{"mean": 3, "variance": 0.04}, stats.norm(3, 0.2)])
+def test_a_bound_given_as_a_law_leads_to_its_keywords(bound):
+    with pytest.raises(InvalidGameError, match="its variance as `bound_variance`"):
+        Game(PAYOFF, [chance(bound=bound)])

@@ -67,13 +67,18 @@ def test_the_studies_show_their_answers():
     game = Game(PAYOFF, [chance()], row_name="Us", row_actions=["up", "down"])
     found = solve(game)
     expected = [
-        (ccg_core.sweep(game, bound=[1, 9, -1]), r"1 solved 0\.6466\d* cost", "9 0.455 0.545", "Bound up down"),
+        (
+            ccg_core.sweep(game, bound=[1, 9, -1], player="Us"),
+            r"1 solved 0\.6466\d* cost",
+            "9 0.455 0.545",
+            "Bound up down",
+        ),
         (ccg_core.cross_check(game, ["saddle", "clarabel"]), r"saddle solved 0\.6466", "Agreement: 2 of 2"),
-        (ccg_core.simulate(game, found), "Broken promises: 0 of 1", r"row cost normal 0\.95 0\.9\d+ .* kept"),
-        (ccg_core.sensitivities(game, found), r"Us cost yes 2\.647 -9\.70", r"down 1 0\.6219"),
-        (ccg_core.evaluate(game, [1, 0], [1, 0]), "Feasible no", r"row cost -1\.6449 0\.5 no"),
-        (ccg_core.best_response(game, "row", [1, 0]), r"Best payoff 0\.6466", r"up 0\.37809"),
-        (ccg_core.security_level(game, "row", confidence=0.9, deviations=0), r"Level at least 0\.6466", "Us .row"),
+        (ccg_core.simulate(game, found), "Broken promises: 0 of 1", r"cost Us normal 0\.95 0\.9\d+ .* kept"),
+        (ccg_core.sensitivities(game, found), r"cost Us yes 2\.647 -9\.70", r"down 1 0\.6219"),
+        (ccg_core.evaluate(game, [1, 0], [1, 0]), "Feasible no", r"cost Us -1\.6449 0\.5 no"),
+        (ccg_core.best_response(game, "Us", [1, 0]), r"Best payoff 0\.6466", r"up 0\.37809"),
+        (ccg_core.security_level(game, "Us", confidence=0.9, deviations=0), r"Level at least 0\.6466", "Us .row"),
         (next(ccg_core.solve_many([game])), r"Value 0\.6466"),
     ]
     for result, *patterns in expected:
@@ -114,9 +119,25 @@ def test_the_picture_survives_long_labels_and_many_actions():
     assert (mix.get_title()[:2], len({tick.get_text() for tick in mix.get_yticklabels()})) == ("Us", 20)
     achieved, required = (line.get_xdata() for line in chances.lines)
     assert set(zip(required, achieved, strict=True)) < {(r.confidence, r.probability) for r in found.row_constraints}
+    dearest = max(found.row_constraints[:-1], key=lambda report: abs(report.shadow_price))
+    assert f"{dearest.name} (binds)" in [tick.get_text() for tick in chances.get_yticklabels()]
     assert mix.get_position().width > 0.2
 
 
 def test_a_confidence_near_1_is_not_shown_as_1():
     shown = lines(solve(Game(PAYOFF, [chance(confidence=0.99999999)])))
     assert any(re.match(r"cost 0\.99999999 0\.9999999900+ 0 yes", line) for line in shown)
+
+
+def test_a_cvar_that_binds_does_not_look_loose():
+    tail = ccg_core.CVaRConstraint(mean=[1, 0], deviations=[1, 0], sense="<=", bound=1, confidence=0.9, name="tail")
+    found = solve(Game(PAYOFF, [tail]))
+    assert "can bind with probability to spare" in str(found)
+    assert [tick.get_text() for tick in found.plot().axes[1].get_yticklabels()] == ["tail (CVaR, binds)"]
+
+
+@pytest.mark.parametrize(("levels", "scale"), [([0.6, 0.9], "linear"), ([0.9, 0.999, 0.99999], "logit")])
+def test_high_confidences_are_spread_out(levels, scale):
+    figure = ccg_core.sweep(Game(PAYOFF, [chance()]), confidence=levels).plot()
+    figure.savefig(io.BytesIO())
+    assert {axes.get_xscale() for axes in figure.axes} == {scale}

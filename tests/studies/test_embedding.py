@@ -1,3 +1,5 @@
+import sys
+
 import cvxpy as cp
 import numpy as np
 import pytest
@@ -84,3 +86,10 @@ def test_simulation_confirms_the_right_law_and_exposes_a_wrong_one():
     assert wrong.low < stats.laplace.cdf(stats.norm.ppf(0.99) * 2**0.5) < wrong.high
     assert not wrong.kept
     assert simulate(game, found, seed=1) == simulate(game, found, seed=1) != simulate(game, found, seed=2)
+
+
+def test_derivatives_by_too_many_payoffs_are_refused_with_their_formula(monkeypatch):
+    slopes = sensitivities(Game(PAYOFF), solve(Game(PAYOFF)))
+    monkeypatch.setattr(sys.modules["ccg_core.results.sensitivities"], "memory_limit", lambda: 10)
+    with pytest.raises(InvalidGameError, match=r"row_strategy\[i\] \* column_strategy\[j\]"):
+        _ = slopes.payoff

@@ -97,6 +97,11 @@ def _constraint(entry: Any, reader: MatrixReader, actions: _Actions, *, nested: 
         for other, of_other in kinds.items():
             if meant := keys.keys() & of_other._forms.keys() - plain:
                 raise InvalidGameError(f"the key {min(meant)!r} needs `kind: {other}` beside it")
+        if "sense" in keys and not keys.keys() & plain - {"bound"}:
+            raise InvalidGameError(
+                "it has no numbers for the actions; give `coefficients` for a plain limit, such as [1, 0, 0] for the "
+                "first action's share, or `samples` or a `mean` for a random one"
+            )
     return kinds[kind]._read(_Entry(entry, kinds[kind]._forms, reader, actions, nested))
 
 

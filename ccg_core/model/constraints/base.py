@@ -85,6 +85,7 @@ class Constraint(Immutable, Kind):
     _forms: ClassVar[Mapping[str, Form]]  # of its keys in a game file; the others are taken as they are
     # A kind whose set need not be convex states only a relaxation in its rows, and brings a method of its own.
     _method: ClassVar[OwnMethod | None] = None
+    _limits_tail_mean: ClassVar[bool] = False  # and not a probability
     name: str | None = None
     _size: int | None = None  # the number of actions, unless it suits any
     _labels: Labels | None = None

@@ -2,7 +2,7 @@
 
 from __future__ import annotations
 
-from collections.abc import Sequence
+from collections.abc import Mapping, Sequence
 from contextlib import nullcontext
 from typing import Any, ClassVar, Self
 
@@ -56,6 +56,8 @@ class ConstraintByMoments(ConstraintUnderLaw):
 
     def _set_moments(self, given: dict[str, Any], *, for_cvar: bool) -> None:
         """`given` holds the keywords of ChanceConstraint."""
+        if isinstance(given["bound"], Mapping) or hasattr(given["bound"], "rvs"):
+            raise InvalidGameError("for a random bound, give its mean as `bound` and its variance as `bound_variance`")
         sense, bound = checked_sense(given["sense"], (">=", "<=")), as_number(given["bound"], "bound")
         moments = read_moments(given, repair=given["repair"])
         self._set(sense=sense, bound=bound, mean=moments.mean, samples=moments.samples, _size=len(moments.mean))

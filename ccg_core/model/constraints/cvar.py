@@ -97,6 +97,7 @@ class CVaRConstraint(Constraint):
     """
 
     kind = "cvar"
+    _limits_tail_mean = True
     _forms: ClassVar = {"scenarios": Form.SAMPLES, "probabilities": Form.LIST, **MOMENT_FORMS}
     sense: str
     bound: float

@@ -63,22 +63,27 @@ def _draw_mix(axes: Any, bars: list[tuple[str, float, str]], places: int, colour
 
 
 def _draw_chances(axes: Any, reports: Sequence[ConstraintReport], places: int, colour: str) -> None:
-    """Of many constraints, those nearest to their limits."""
+    """Of many constraints, the dearest of those that bind, and then those nearest to their limits."""
     figures = np.array([(report.confidence, report.probability) for report in reports], dtype=float)
-    tightest = np.argsort(figures[:, 1] - figures[:, 0], kind="stable")[:ALL_UP_TO]
-    shown = np.sort(tightest)
+    prices = [-abs(report.shadow_price) * report.binding for report in reports]
+    shown = np.sort(np.lexsort((figures[:, 1] - figures[:, 0], prices))[:ALL_UP_TO])
     (required, achieved), lines = figures[shown].T, range(len(shown))
     axes.hlines(lines, required, achieved, color="0.7", linewidth=1)
     axes.plot(achieved, lines, "o", color=colour, label="Achieved")
     axes.plot(required, lines, "|", color="black", markersize=13, markeredgewidth=1.5, label="Required")
-    axes.set_yticks(lines, [plain(reports[i].name, 28) for i in shown])
+    axes.set_yticks(lines, [_label(reports[i]) for i in shown])
     reach = 1 - figures[shown].min() or 0.01
     axes.set(xlim=(1 - 1.25 * reach, 1 + 0.05 * reach), ylim=(places - 0.4, -0.6))
-    part = f" (the {len(shown)} tightest of {len(reports):,})" * (len(shown) < len(reports))
-    axes.set_xlabel(f"Probability of holding{part}")
+    part = f" (the {len(shown)} that matter most of {len(reports):,})" * (len(shown) < len(reports))
+    axes.set_xlabel(f"Probability{part}" if part else "Probability of holding")
     axes.xaxis.set_major_formatter(_percentage)
     axes.locator_params(axis="x", nbins=5)
     axes.legend(loc="lower center", bbox_to_anchor=(0.5, 1), ncols=2, frameon=False, fontsize="small", borderpad=0)
+
+
+def _label(report: ConstraintReport) -> str:
+    notes = ", ".join(["CVaR"] * report._limits_tail_mean + ["binds"] * report.binding)
+    return f"{plain(report.name, 22)} ({notes})" if notes else plain(report.name, 28)
 
 
 def _percentage(share: float, _position: object) -> str:

@@ -15,6 +15,7 @@ from ccg_core.results.outcome import SweepPoint
 from ccg_core.results.plots.style import COLOURS, MARKERS, legend, new_figure, plain, tidy
 
 _MOST_MARKERS = 15
+_CROWDED = 60  # with a wider ratio of risks, the high confidences would fall on one spot
 
 
 def draw_sweep(swept: Sequence[SweepPoint], parameter: str, subject: str, players: Pair[PlayerNames]) -> Any:
@@ -25,6 +26,11 @@ def draw_sweep(swept: Sequence[SweepPoint], parameter: str, subject: str, player
     figure = new_figure(max(6.5, 1.6 + 2.4 * len(laws)), 7)
     grid = figure.add_gridspec(3, max(len(laws), 1), height_ratios=(1.3, 1, 1))
     top = figure.add_subplot(grid[0, :])
+    risks = [1 - point.level for point in swept]
+    if parameter == "confidence" and risks and 0 < _CROWDED * min(risks) < max(risks):
+        top.set_xscale("logit")
+        top.xaxis.set_major_formatter(lambda level, _: f"{level:.12g}")
+        top.xaxis.set_minor_formatter("")
     axis_label = plain(f"{parameter.capitalize()} of {subject}", 90)
 
     if doubtful := sorted({point.level for point in swept if point._has_caveats}):
@@ -59,6 +65,8 @@ def draw_sweep(swept: Sequence[SweepPoint], parameter: str, subject: str, player
             axes.set_ylabel(plain(players[player].name or f"{player.capitalize()} strategy", 24))
     for axes in figure.axes:
         tidy(axes)
+        if axes.get_xscale() == "logit":  # its labels are long
+            axes.tick_params(axis="x", labelrotation=60, labelsize="small")
     for axes in figure.axes[1 + len(laws) :]:
         axes.set_xlabel(axis_label if len(laws) == 1 else parameter.capitalize())
     return figure

@@ -1,0 +1,76 @@
+"""Shows the package's log on standard error."""
+
+from __future__ import annotations
+
+import functools
+import logging
+import time
+from collections.abc import Iterator
+from contextlib import contextmanager
+
+import click
+
+from ccg_core.cli.output import note
+from ccg_core.dispatch import logs
+
+_PROGRESS_SECONDS = 3
+
+
+class _Notes(logging.Handler):
+    def emit(self, record: logging.LogRecord) -> None:
+        note(f"[{record.relativeCreated / 1e3:.2f} s] {record.getMessage()}")
+
+
+class _Progress(_Notes):
+    """Only now and then, so that a quick run shows none."""
+
+    def __init__(self) -> None:
+        super().__init__()
+        self._due = time.time() + _PROGRESS_SECONDS
+
+    def emit(self, record: logging.LogRecord) -> None:
+        if record.created >= self._due:
+            self._due = record.created + _PROGRESS_SECONDS
+            super().emit(record)
+
+
+class _Notices(logging.Handler):
+    def emit(self, record: logging.LogRecord) -> None:
+        note(record.getMessage())
+
+
+@contextmanager
+def showing_progress() -> Iterator[None]:
+    with _showing(logs.progress, _Progress()), _showing(logs.notices, _Notices()):
+        yield
+
+
+@contextmanager
+def _showing(logger: logging.Logger, handler: logging.Handler) -> Iterator[None]:
+    level = logger.level
+    logger.addHandler(handler)
+    logger.setLevel(logging.INFO)
+    try:
+        yield
+    finally:
+        logger.removeHandler(handler)
+        logger.setLevel(level)
+
+
+def _log_to_standard_error(context: click.Context, _option: click.Parameter, wanted: bool) -> None:
+    log = logging.getLogger("ccg_core")
+    if wanted and not any(isinstance(handler, _Notes) for handler in log.handlers):
+        context.call_on_close(functools.partial(log.setLevel, log.level))
+        context.call_on_close(functools.partial(log.removeHandler, handler := _Notes()))
+        log.addHandler(handler)
+        log.setLevel(logging.DEBUG)
+
+
+verbose = click.option(
+    "-v",
+    "--verbose",
+    is_flag=True,
+    expose_value=False,
+    callback=_log_to_standard_error,
+    help="Log the choice of backend and each retry.",
+)
