@@ -2,7 +2,6 @@
 
 from __future__ import annotations
 
-import functools
 import logging
 import time
 from collections.abc import Iterator
@@ -46,24 +45,20 @@ def showing_progress() -> Iterator[None]:
 
 
 @contextmanager
-def _showing(logger: logging.Logger, handler: logging.Handler) -> Iterator[None]:
-    level = logger.level
+def _showing(logger: logging.Logger, handler: logging.Handler, level: int = logging.INFO) -> Iterator[None]:
+    before = logger.level
     logger.addHandler(handler)
-    logger.setLevel(logging.INFO)
+    logger.setLevel(level)
     try:
         yield
     finally:
         logger.removeHandler(handler)
-        logger.setLevel(level)
+        logger.setLevel(before)
 
 
 def _log_to_standard_error(context: click.Context, _option: click.Parameter, wanted: bool) -> None:
-    log = logging.getLogger("ccg_core")
-    if wanted and not any(isinstance(handler, _Notes) for handler in log.handlers):
-        context.call_on_close(functools.partial(log.setLevel, log.level))
-        context.call_on_close(functools.partial(log.removeHandler, handler := _Notes()))
-        log.addHandler(handler)
-        log.setLevel(logging.DEBUG)
+    if wanted and not any(isinstance(handler, _Notes) for handler in logs.log.handlers):
+        context.with_resource(_showing(logs.log, _Notes(), logging.DEBUG))
 
 
 verbose = click.option(

@@ -89,7 +89,7 @@ def solve(
         if not rows:
             raise KeyboardInterrupt
         if as_json:
-            out.json(rows[0] if scheduler else outcome.to_dict())
+            out.json({key: value for key, value in rows[0].items() if scheduler or key != "game"})
         elif not as_csv:
             _show_one(out, outcome, show_all)
         return _finish_one(outcome, output, plot)

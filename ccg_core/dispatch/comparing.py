@@ -2,7 +2,6 @@
 
 from __future__ import annotations
 
-from collections import Counter
 from collections.abc import Iterable, Mapping
 from dataclasses import replace
 
@@ -18,6 +17,7 @@ from ccg_core.model.game import Game, require_game
 from ccg_core.reductions.to_saddle import reduce_game
 from ccg_core.results.agreement import false_claim
 from ccg_core.results.comparison import Comparison
+from ccg_core.results.display.text import told_apart
 from ccg_core.results.run import Run
 
 
@@ -81,12 +81,8 @@ def chosen_backends(specs: Iterable[str | Backend] | None) -> dict[str, Backend]
     """The backends named, or else all that are registered, under labels that tell them apart."""
     if specs is None:
         specs = sorted(current_registry().backends.values(), key=lambda backend: backend.name)
-    chosen: dict[str, Backend] = {}
-    seen: Counter[str] = Counter()
-    for backend in map(resolve_backend, [specs] if isinstance(specs, str | Backend) else specs):
-        seen[backend.label] += 1
-        chosen[backend.label + (f" #{seen[backend.label]}" if seen[backend.label] > 1 else "")] = backend
-    return chosen
+    backends = map(resolve_backend, [specs] if isinstance(specs, str | Backend) else specs)
+    return told_apart((backend.label, backend) for backend in backends)
 
 
 def compare(

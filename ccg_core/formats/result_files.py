@@ -2,6 +2,7 @@
 
 from __future__ import annotations
 
+import math
 from collections.abc import Mapping
 from typing import Any
 
@@ -9,6 +10,7 @@ from ccg_core.errors import InvalidGameError, located
 from ccg_core.formats.decoding import decode
 from ccg_core.formats.disk import PathLike, as_path, read_bytes, replacing
 from ccg_core.formats.documents.json_syntax import format_json, parse_json
+from ccg_core.reading.values import as_number
 from ccg_core.results.equilibrium import Equilibrium
 from ccg_core.results.outcome import Outcome
 
@@ -52,3 +54,9 @@ def result_field(mapping: Any, key: str) -> Any:
     if not isinstance(mapping, Mapping) or key not in mapping:
         raise InvalidGameError(f"the key {key!r} is missing; a result is what `ccg solve --json` prints")
     return mapping[key]
+
+
+def result_number(mapping: Any, key: str) -> float:
+    """Of any finite size: a price is a ratio of units, which may pass the limit on input."""
+    value = result_field(mapping, key)
+    return value if isinstance(value, float) and math.isfinite(value) else as_number(value, key)

@@ -11,7 +11,6 @@ from pathlib import Path
 from typing import Any
 
 from ccg_core.errors import InvalidGameError, brief, located
-from ccg_core.formats.disk import require_not_an_input
 from ccg_core.results.tabular import csv_lines
 
 
@@ -49,7 +48,6 @@ class RunLog:
         self.finished: dict[str, dict[str, Any]] = {}
         if path is not None:
             with located(str(path)):
-                require_not_an_input(path)
                 self._open(path)
 
     def append(self, rows: Iterable[Mapping[str, Any]]) -> None:

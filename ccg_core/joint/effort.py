@@ -12,6 +12,7 @@ from ccg_core.dispatch.solver import Solver
 from ccg_core.problems.solutions import Stop
 from ccg_core.problems.structured import StructuredProblem
 from ccg_core.reductions.payoff_scale import UNSCALED, PayoffScaling
+from ccg_core.results.display.text import counted
 
 _BASE_SOLVES, _SOLVES_PER_MEMBER = 1500, 100
 
@@ -41,7 +42,7 @@ class Effort:
         if most and any(
             reply.stop == Stop.LIMIT and reply.iterations >= most for s in self.solvers for reply in s.replies
         ):
-            return f"the limit of {most:,} iteration{'s' * (most > 1)} for each solve"
+            return f"the limit of {counted(most, 'iteration')} for each solve"
         if self.used < 1 and not self._ran_out:
             return "the solver's accuracy"
         if self._seconds:

@@ -222,7 +222,7 @@ class _Contest:
 
     def _failure(self, proof: Certificate) -> NotCertifiedError:
         x, y = (frozen(record.best.mix) for record in self._records)
-        players = Pair.of(lambda player: PlayerNames.of(self._reduced.game, player))
+        players = PlayerNames.pair(self._reduced.game._names, self._reduced.game._labels)
         bracket = Bracket(proof.lower, proof.upper, x, y, self._no_saddle_point, proof.caveats, players)
         lower, upper = rounded_text(proof.lower, 8, ROUND_FLOOR), rounded_text(proof.upper, 8, ROUND_CEILING)
         if self._no_saddle_point:

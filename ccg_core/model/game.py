@@ -295,8 +295,7 @@ class Game(Immutable):
             labels = tuple(actions[i] for i in chosen) if self._labels[player] else None
             for i, constraint in enumerate(self.constraints(player)):
                 with located(place_of(player, i, constraint.name)):
-                    constraint._require_droppable(chosen, actions)
-                    constraints.append(constraint if choice is None else _cut(constraint._unplaced(), chosen, labels))
+                    constraints.append(constraint if choice is None else _cut(constraint, chosen, actions, labels))
             changes |= {f"{player}_actions": labels, f"{player}_constraints": constraints}
         return self.replace(payoff=self._payoff[kept[0]][:, kept[1]], **changes)
 
@@ -314,8 +313,10 @@ class Game(Immutable):
         return f"<Game{named}: {self.shape[0]} by {self.shape[1]}, {counts}>"
 
 
-def _cut(constraint: Constraint, kept: Indices, labels: Labels | None) -> Constraint:
-    return constraint._reordered(kept, labels if constraint._labels else None)
+def _cut(constraint: Constraint, kept: Indices, actions: Labels, labels: Labels | None) -> Constraint:
+    constraint._require_droppable(kept, actions)
+    own = constraint._unplaced()
+    return own._reordered(kept, labels if own._labels else None)
 
 
 def require_game(game: object) -> Game:

@@ -91,6 +91,11 @@ class ReducedGame:
 
 def reduce_game(game: Game) -> ReducedGame:
     """Reduce both players' constraints, which must be convex."""
+    require_convex(game)
+    return reduce_rows(game)
+
+
+def require_convex(game: Game) -> None:
     for player in PLAYERS:
         for i, constraint in enumerate(game.constraints(player)):
             if constraint._method:
@@ -98,7 +103,6 @@ def reduce_game(game: Game) -> ReducedGame:
                     f"{place_of(player, i, constraint.name)}: this needs convex strategy sets, and that of a "
                     f"{constraint.kind} constraint need not be convex; solve, sweep, simulate and verify do take it"
                 )
-    return reduce_rows(game)
 
 
 def reduce_rows(game: Game) -> ReducedGame:

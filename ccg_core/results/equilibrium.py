@@ -89,8 +89,7 @@ class Equilibrium(Tabular):
 
     @property
     def _players(self) -> Pair[PlayerNames]:
-        row = PlayerNames("row", self.row_name, self.row_actions)
-        return Pair(row, PlayerNames("column", self.column_name, self.column_actions))
+        return PlayerNames.pair((self.row_name, self.column_name), (self.row_actions, self.column_actions))
 
     @property
     def _strategies(self) -> Pair[Array]:

@@ -9,7 +9,7 @@ from typing import Any
 from ccg_core.certificate.record import Certificate, caveats_text, interval_text
 from ccg_core.linalg.arrays import Array
 from ccg_core.model.players import axis_of
-from ccg_core.reading.labels import Labels, action_names
+from ccg_core.reading.labels import Labels
 from ccg_core.results.display.figures import bounds_text, proof_lines
 from ccg_core.results.display.readable import Part
 from ccg_core.results.display.strategies import PlayerNames
@@ -48,9 +48,13 @@ class SecurityLevel(Tabular):
     actions: Labels | None = None
     _name: str | None = None
 
+    @property
+    def _names(self) -> PlayerNames:
+        return PlayerNames(self.player, self._name, self.actions)
+
     def records(self) -> list[dict[str, Any]]:
         """A row for each action."""
-        weights = zip(action_names(self.actions, len(self.strategy)), self.strategy.tolist(), strict=True)
+        weights = self._names.weights(self.strategy).items()
         return with_caveats([{"action": name, "weight": weight} for name, weight in weights], self.certificate.caveats)
 
     def to_dict(self) -> dict[str, Any]:
@@ -61,10 +65,9 @@ class SecurityLevel(Tabular):
     def _parts(self, show_all: bool) -> Iterator[Part]:
         floor, ceiling = bounds_text(self.level, self.level, self.certificate)
         promise = f"at least {floor}" if self.player == "row" else f"at most {ceiling}"
-        names = PlayerNames(self.player, self._name, self.actions)
         yield f"Level          {promise}, with probability {self.confidence:.15g} against any one reply"
-        yield from (*proof_lines(self.certificate), f"Backend        {self.backend}", "", names.heading, "")
-        yield from (*names.mix_parts(self.strategy, show_all), "")
+        yield from (*proof_lines(self.certificate), f"Backend        {self.backend}", "", self._names.heading, "")
+        yield from (*self._names.mix_parts(self.strategy, show_all), "")
         yield "If the payoffs were estimated, this is no confidence bound: the strategy was chosen on the same data."
 
     def __repr__(self) -> str:

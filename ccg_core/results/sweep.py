@@ -12,7 +12,7 @@ from ccg_core.model.players import Pair
 from ccg_core.reading.labels import Labels
 from ccg_core.results.display.figures import caveat_lines, to_tolerance
 from ccg_core.results.display.readable import HOW_TO_SEE_ALL, Part
-from ccg_core.results.display.strategies import PlayerNames
+from ccg_core.results.display.strategies import PlayerNames, leading_actions
 from ccg_core.results.display.table import Table
 from ccg_core.results.display.text import counted
 from ccg_core.results.outcome import SweepPoint
@@ -86,8 +86,7 @@ class Sweep(Tabular):
         for names in self._players if solved else ():
             mixes, labels = np.array([found._strategies[names.player] for _, found in solved]), names.actions or ()
             peaks = mixes.max(axis=0)
-            played = np.argsort(-peaks, kind="stable")[: min(_MOST_ACTIONS, np.count_nonzero(peaks))]
-            shown = range(len(peaks)) if show_all or len(peaks) <= _MOST_ACTIONS else played.tolist()
+            shown = range(len(peaks)) if show_all else leading_actions(peaks, _MOST_ACTIONS, _MOST_ACTIONS).tolist()
             weights = (
                 [*place, *(f"{mix[i]:.3f}" for i in shown)] for (place, _), mix in zip(solved, mixes, strict=True)
             )
@@ -109,8 +108,7 @@ class Sweep(Tabular):
 
     @property
     def _players(self) -> Pair[PlayerNames]:
-        row = PlayerNames("row", self.row_name, self.row_actions)
-        return Pair(row, PlayerNames("column", self.column_name, self.column_actions))
+        return PlayerNames.pair((self.row_name, self.column_name), (self.row_actions, self.column_actions))
 
     def _place(self, point: SweepPoint) -> dict[str, Any]:
         return {self.parameter: point.level} | ({"distribution": point.distribution} if point.distribution else {})

@@ -12,12 +12,12 @@ from ccg_core.certificate.record import Certificate
 from ccg_core.errors import InvalidGameError, brief, located
 from ccg_core.formats.disk import PathLike
 from ccg_core.formats.documents.reading import require_version
-from ccg_core.formats.result_files import read_result, result_field
+from ccg_core.formats.result_files import read_result, result_field, result_number
 from ccg_core.linalg.arrays import Array, Mask, frozen
 from ccg_core.model.game import Game
 from ccg_core.model.players import PLAYERS
 from ccg_core.reading.labels import as_labels
-from ccg_core.reading.values import as_array, as_number, as_text
+from ccg_core.reading.values import as_array, as_text
 from ccg_core.results.constraint_report import ConstraintReport, RowReports
 from ccg_core.results.equilibrium import RESULT_VERSION, Equilibrium, names_of
 from ccg_core.studies.verification import verify
@@ -76,22 +76,22 @@ def _equilibrium(data: Mapping[str, Any]) -> Equilibrium:
         with located(f"{player}_constraints"):
             fields[f"{player}_constraints"] = tuple(map(_report, _list(data, f"{player}_constraints")))
     stated = result_field(data, "certificate")
-    figures = {key: _number(stated, key) for key in ("lower", "upper", "gap", "violation", "scale", "tolerance")}
+    figures = {key: result_number(stated, key) for key in ("lower", "upper", "gap", "violation", "scale", "tolerance")}
     proof = Certificate(**figures, caveats=tuple(map(str, _list(stated, "caveats") if "caveats" in stated else ())))
     backend = str(result_field(data, "backend"))
-    return Equilibrium(_number(data, "value"), certificate=proof, backend=backend, **fields, _unchecked=True)
+    return Equilibrium(result_number(data, "value"), certificate=proof, backend=backend, **fields, _unchecked=True)
 
 
 def _report(stated: Any) -> ConstraintReport:
     chances: dict[str, Any] = {
-        key: result_field(stated, key) and _number(stated, key) for key in ("probability", "confidence")
+        key: result_field(stated, key) and result_number(stated, key) for key in ("probability", "confidence")
     }
     rows, cuts = stated.get("rows"), stated.get("cuts")
     return ConstraintReport(
         name=str(result_field(stated, "name")),
-        slack=_number(stated, "slack"),
+        slack=result_number(stated, "slack"),
         binding=bool(result_field(stated, "binding")),
-        shadow_price=_number(stated, "shadow_price"),
+        shadow_price=result_number(stated, "shadow_price"),
         adverse_shift=_array(stated, "adverse_shift"),
         rows=_rows(rows) if rows else None,
         cuts=Cuts(_array(cuts, "weights"), _array(cuts, "mixes", 2) if "mixes" in cuts else None) if cuts else None,
@@ -108,11 +108,6 @@ def _rows(stated: Any) -> RowReports:
     if any(len(array) != len(names) for array in (binding, *arrays.values())):
         raise InvalidGameError(f"each list in rows needs an entry for each of its {len(names)} names")
     return RowReports(names=names, binding=binding, **arrays)  # type: ignore[arg-type]
-
-
-def _number(stated: Any, key: str) -> float:
-    value = result_field(stated, key)  # a price is a ratio of units, which may pass the limit on input
-    return value if isinstance(value, float) and np.isfinite(value) else as_number(value, key)
 
 
 def _array(stated: Any, key: str, dimensions: int = 1) -> Array:

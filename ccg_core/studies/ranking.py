@@ -29,8 +29,9 @@ from ccg_core.formats.game_files import games_in, load_game
 from ccg_core.formats.run_log import RunLog
 from ccg_core.interfaces.backend import Backend
 from ccg_core.model.game import Game, require_game
-from ccg_core.reductions.to_saddle import reduce_game
+from ccg_core.reductions.to_saddle import require_convex
 from ccg_core.results.comparison import Comparison
+from ccg_core.results.display.text import told_apart
 from ccg_core.results.ranking import Ranking, Row
 from ccg_core.studies.executors import LocalProcesses
 from ccg_core.studies.streaming import in_order
@@ -193,7 +194,7 @@ class RankingPlan:
             try:
                 game = self._load(source) if isinstance(source, str | os.PathLike) else source
                 with located(name):
-                    reduce_game(require_game(game))
+                    require_convex(require_game(game))
             except InvalidGameError as error:
                 yield from [Round(name, error=str(error)) for _ in rounds]
                 continue
@@ -220,8 +221,7 @@ def _named(games: Games, output: Path | None) -> dict[str, Any]:
         return {str(name): game for name, game in games.items()}
     if not isinstance(games, Game | str | os.PathLike | Iterable):
         raise InvalidGameError(f"games must be a folder, or a list of games and files, not {brief(games)}")
-    named: dict[str, Any] = {}
-    seen: Counter[str] = Counter()
+    named: list[tuple[str, Any]] = []
     for item in [games] if isinstance(games, Game | str | os.PathLike) else games:
         folder = isinstance(item, str | os.PathLike) and Path(item).is_dir()
         for source in games_in(as_path(item)) if folder else [item]:
@@ -229,9 +229,8 @@ def _named(games: Games, output: Path | None) -> dict[str, Any]:
             if output and path and os.path.realpath(str(source)) == os.path.realpath(output):
                 raise InvalidGameError(f"{output}: it is one of the games; choose another name for the output")
             name = str(source) if path else getattr(source, "name", None) or f"game {len(named) + 1}"
-            seen[name] += 1
-            named[name + (f" #{seen[name]}" if seen[name] > 1 else "")] = source
-    return named
+            named.append((name, source))
+    return told_apart(named)
 
 
 def _run_on_worker(backends: bytes, isolated: bool, task: _Task | Round, *, isolate: bool = False) -> Round:

@@ -106,8 +106,9 @@ class SweepPlan:
         parameter, values = ("confidence", confidence) if bound is None else ("bound", bound)
         listed = list(values) if isinstance(values, Iterable) and not isinstance(values, str) else [values]
         levels = as_array(listed, parameter, 1).tolist()
-        player = None if player is None else role_of(player, require_game(game)._names)
-        targets = _targets(require_game(game), parameter, player, constraint)
+        require_game(game)
+        player = None if player is None else role_of(player, game._names)
+        targets = _targets(game, parameter, player, constraint)
         chance = [(p, i) for p, i in targets if game.constraints(p)[i]._confidence]
 
         self._points: list[tuple[Game, float, str | None]] = []

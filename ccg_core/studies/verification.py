@@ -2,7 +2,6 @@
 
 from __future__ import annotations
 
-import math
 from collections.abc import Mapping
 from typing import Any
 
@@ -16,11 +15,11 @@ from ccg_core.dispatch.settings import checked_tolerance
 from ccg_core.errors import InvalidGameError, NotCertifiedError, brief, located
 from ccg_core.formats.disk import PathLike
 from ccg_core.formats.documents.reading import require_version
-from ccg_core.formats.result_files import read_result, result_field
+from ccg_core.formats.result_files import read_result, result_field, result_number
 from ccg_core.linalg.arrays import Array
 from ccg_core.model.game import Game, require_game
 from ccg_core.model.players import Pair, axis_of, sign_of
-from ccg_core.reading.values import as_array, as_number
+from ccg_core.reading.values import as_array
 from ccg_core.reductions.to_saddle import ReducedGame, reduce_game
 from ccg_core.results.equilibrium import RESULT_VERSION, Equilibrium
 from ccg_core.studies.stated_figures import check_figures
@@ -152,9 +151,9 @@ def _cuts(stated: Any, uncertainty: UncertaintySet) -> Cuts:
 
 
 def _prices(report: Any, rows: int) -> Array | float:
-    price = result_field(report, "shadow_price")  # a ratio of units, which may pass the limit on input
+    result_field(report, "shadow_price")  # a report with rows needs it too
     if rows == 1 and "rows" not in report:
-        return price if isinstance(price, float) and math.isfinite(price) else as_number(price, "shadow_price")
+        return result_number(report, "shadow_price")
     prices = as_array(result_field(result_field(report, "rows"), "shadow_prices"), "shadow_prices", 1)
     if len(prices) != rows:
         raise InvalidGameError(f"it is for another game: here the constraint has {rows} rows, not {len(prices)}")

@@ -2,13 +2,14 @@
 
 from __future__ import annotations
 
-from collections.abc import Iterator
+from collections.abc import Iterable, Iterator
 from dataclasses import dataclass
 
 import numpy as np
 
 from ccg_core.linalg.arrays import Array, Indices
 from ccg_core.model.game import Game
+from ccg_core.model.players import PLAYERS, Pair
 from ccg_core.reading.labels import Labels, action_names
 from ccg_core.results.display.readable import ALL_UP_TO, HOW_TO_SEE_ALL, MOST_SHOWN, Part
 from ccg_core.results.display.table import Table
@@ -27,14 +28,16 @@ class PlayerNames:
     def of(cls, game: Game, player: str) -> PlayerNames:
         return cls(player, game._names[player], game._labels[player])
 
-    @property
-    def title(self) -> str:
-        return self.name or f"{self.player.capitalize()} player"
+    @classmethod
+    def pair(cls, names: Iterable[str | None], actions: Iterable[Labels | None]) -> Pair[PlayerNames]:
+        return Pair(*map(cls, PLAYERS, names, actions))
 
     @property
     def heading(self) -> str:
         aim = "maximises" if self.player == "row" else "minimises"
-        return f"{self.name} ({self.player} player, {aim})" if self.name else f"{self.title} ({aim})"
+        return (
+            f"{self.name} ({self.player} player, {aim})" if self.name else f"{self.player.capitalize()} player ({aim})"
+        )
 
     def weights(self, mix: Array) -> dict[str, float]:
         return dict(zip(action_names(self.actions, len(mix)), mix.tolist(), strict=True))
@@ -53,9 +56,9 @@ class PlayerNames:
             yield HOW_TO_SEE_ALL
 
 
-def leading_actions(mix: Array, most: int) -> Indices:
+def leading_actions(mix: Array, most: int, all_up_to: int = ALL_UP_TO) -> Indices:
     """All the actions of a small game in their order, or else the heaviest of those that are played."""
-    if len(mix) <= ALL_UP_TO:
+    if len(mix) <= all_up_to:
         return np.arange(len(mix))
     return np.argsort(-mix, kind="stable")[: min(most, int(np.count_nonzero(mix)))]
 
